@@ -1,0 +1,36 @@
+"""Figures without pyplot's global state, so that the dashboard's threads can draw too."""
+
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from daq.errors import InputError
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#666666")
+DASHES = ("-", "--", "-.", ":", "-", "--", "-.")
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, size: tuple[float, float] = (9, 5), **options: Any
+) -> tuple[Figure, Any]:
+    """A figure and its two-dimensional array of axes. Lines differ by dash as well as colour."""
+    figure = Figure(figsize=size, layout="constrained")
+    grid = figure.subplots(rows, columns, squeeze=False, **options)
+    for axes in grid.flat:
+        axes.set_prop_cycle(color=COLOURS, linestyle=DASHES)
+        axes.grid(alpha=0.25)
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, grid
+
+
+def literal(text: str) -> str:
+    """A user's text as a label: matplotlib would read dollar signs as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+    figure.savefig(path, dpi=130)

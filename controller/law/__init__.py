@@ -1,0 +1,1 @@
+"""The published switching law: virtual TMDs compared over staggered windows."""

@@ -1,0 +1,1 @@
+"""Channels, the backend interface, the NI backend, recordings and file readers."""

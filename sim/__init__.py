@@ -1,0 +1,1 @@
+"""The specimen, the simulated rig, the emulated NI device, motions and buildings."""
