@@ -1,0 +1,1 @@
+"""Motions for the table and the building: loading, making and measuring them."""

@@ -1,0 +1,69 @@
+"""An acceleration history at a uniform step."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from daq.arrays import Floats
+from daq.errors import InputError
+
+MAX_SAMPLES = 100_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """``accel`` in m/s², one sample every ``dt`` seconds, the first at time zero."""
+
+    name: str
+    dt: float
+    accel: Floats
+
+    def __post_init__(self) -> None:
+        accel = np.ascontiguousarray(self.accel, dtype=np.float64)
+        object.__setattr__(self, "accel", accel)
+        require_positive(f"{self.name}: the time step", self.dt)
+        if accel.ndim != 1 or len(accel) < 2:
+            raise InputError(f"{self.name}: a motion is one series of at least two samples")
+        if not np.isfinite(accel).all():
+            raise InputError(f"{self.name}: some accelerations are not finite numbers")
+
+    @property
+    def duration(self) -> float:
+        """The time of the last sample, in seconds."""
+        return (len(self.accel) - 1) * self.dt
+
+    @property
+    def time(self) -> Floats:
+        return np.arange(len(self.accel), dtype=np.float64) * self.dt
+
+    @property
+    def peak(self) -> float:
+        """The largest absolute acceleration."""
+        return float(np.abs(self.accel).max())
+
+    def scaled(self, scale: float, time_scale: float = 1.0) -> "Motion":
+        """Acceleration times ``scale`` and time times ``time_scale``; neither affects the other."""
+        if not math.isfinite(scale * self.peak):
+            raise InputError(f"--scale must give finite accelerations, which {scale:g} does not")
+        require_positive("--time-scale", time_scale)
+        return replace(self, dt=self.dt * time_scale, accel=self.accel * scale)
+
+    def resampled(self, dt: float) -> "Motion":
+        """The same motion at another step, without what that step is too long to carry."""
+        require_positive("the new time step", dt)
+        if math.isclose(dt, self.dt, rel_tol=1e-9):
+            return self
+        if not 1 - 1e-6 <= self.duration / dt < MAX_SAMPLES:
+            raise InputError(
+                f"{self.name} lasts {self.duration:g} s, which is {self.duration / dt:.3g} steps "
+                f"of {dt:g} s (1 to {MAX_SAMPLES:,} are possible): check --dt and --time-scale"
+            )
+        from sim.motions.resample import resample
+
+        return replace(self, dt=dt, accel=resample(self.accel, self.dt, dt))
+
+
+def require_positive(what: str, value: float) -> None:
+    if not (math.isfinite(value) and value > 0):
+        raise InputError(f"{what} must be a number above zero, not {value:g}")
