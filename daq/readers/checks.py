@@ -1,0 +1,44 @@
+"""Faults that any format can hold: missing values and clipping."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from daq.arrays import Floats
+from daq.readers.model import Channel
+
+_FLAT = 3  # samples in a row at the extreme
+_LEVELS = 20  # a signal with fewer distinct values is a switch or a staircase
+
+
+def checked(channel: Channel) -> Channel:
+    """The channel with NaN for infinity, and a note for each fault."""
+    values = channel.values
+    if not len(values):
+        return channel.noting("holds no samples")
+    if len(missing := np.flatnonzero(~np.isfinite(values))):
+        values = np.where(np.isfinite(values), values, np.nan)
+        channel = replace(channel, values=values).noting(
+            f"{len(missing)} of {len(values)} values missing or not finite, "
+            f"the first at sample {missing[0] + 1}"
+        )
+        values = values[np.isfinite(values)]
+    for limit in {values.max(), values.min()} if len(values) > _LEVELS else ():
+        if count := _clipped(values, limit):
+            channel = channel.noting(f"looks clipped: {count} samples sit at {limit:.6g}")
+    return channel
+
+
+def _clipped(values: Floats, limit: float) -> int:
+    """Samples at ``limit``, if the signal hits it faster than a rounded smooth peak would."""
+    at = values == limit
+    if limit == 0 or at.sum() < _FLAT:
+        return 0
+    edges = np.flatnonzero(np.diff(at, prepend=False, append=False))
+    starts, stops = edges[::2], edges[1::2]
+    flat = (stops - starts >= _FLAT) & (starts > 0) & (stops < len(values))
+    levels = np.unique(values[:: 1 + len(values) // 200_000]) if flat.any() else values[:0]
+    if len(levels) < _LEVELS:
+        return 0
+    approach = np.abs(values[starts[flat] - 1] - limit) + np.abs(values[stops[flat]] - limit)
+    return int(at.sum()) if approach.max() > 8 * np.diff(levels).min() else 0

@@ -1,0 +1,84 @@
+"""What a reader returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from daq.arrays import Floats
+from daq.errors import InputError
+from daq.readers.labels import si_equivalent
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One series of numbers. NaN stands for a missing value."""
+
+    name: str
+    values: Floats
+    """In ``unit``, as the file has them; see ``in_si``."""
+    dt: float | None = None
+    """The step in seconds (the median, if uneven), or None if nothing gives it."""
+    unit: str | None = None
+    """Spelt so that ``daq.units`` reads it if it is physical; None if nothing gives it."""
+    times: Floats | None = None
+    """Each sample's time in seconds, only if the steps are uneven."""
+    notes: tuple[str, ...] = ()
+    """What a user should be told before trusting this channel."""
+    start: float = 0.0
+    """The time of the first sample in seconds; zero for dates and times of day."""
+
+    @property
+    def peak(self) -> float:
+        """The largest absolute value; NaN if there is none."""
+        finite = self.values[np.isfinite(self.values)]
+        return float(np.abs(finite).max()) if len(finite) else float("nan")
+
+    def in_si(self) -> "Channel":
+        """Converted to SI units; unchanged if the unit is unknown or not physical."""
+        found = si_equivalent(self.unit) if self.unit else None
+        if found is None:
+            return self
+        with np.errstate(over="ignore"):
+            return replace(self, values=self.values * found[0], unit=found[1])
+
+    def noting(self, *notes: str) -> "Channel":
+        return replace(self, notes=(*self.notes, *notes))
+
+
+@dataclass(frozen=True, eq=False)
+class DataFile:
+    """The contents of a motion or log file. A time column is not among the channels."""
+
+    format: str
+    channels: tuple[Channel, ...]
+    texts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Columns of words by name, one entry a row; an empty cell is ""."""
+    notes: tuple[str, ...] = ()
+    """What a user should be told about the whole file."""
+
+    def channel(self, which: str) -> Channel:
+        """A channel by its name, its number from 1, or a part of its name that no other has."""
+        wanted = _loosely(which)
+        exact = [c for c in self.channels if c.name == which]
+        alike = [c for c in self.channels if _loosely(c.name) == wanted]
+        if len(matches := exact or alike) == 1:
+            return matches[0]
+        if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(self.channels):
+            return self.channels[int(wanted) - 1]
+        partly = [c for c in self.channels if wanted and wanted in _loosely(c.name)]
+        if wanted.isdecimal():  # 90 may name "Chan 1: 90 Deg", but 9 does not
+            partly = [c for c in partly if wanted in c.name.split()]
+        if len(partly) == 1:
+            return partly[0]
+        problem = "more than one channel matches" if len(partly) > 1 else "there is no channel"
+        raise InputError(f"{problem} '{which}'; the channels are {self.listing()}")
+
+    def listing(self) -> str:
+        """The channels' numbers and names, for a message."""
+        shown = [f"{number} '{c.name}'" for number, c in enumerate(self.channels[:40], 1)]
+        return ", ".join(shown) + (", ..." if len(self.channels) > 40 else "")
+
+
+def _loosely(name: str) -> str:
+    return "".join(name.split()).casefold()

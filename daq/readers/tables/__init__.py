@@ -1,0 +1,1 @@
+"""Tables of unknown layout: separators, numbers, headings and the time column."""

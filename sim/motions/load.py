@@ -1,0 +1,97 @@
+"""One acceleration channel of a file, as a motion."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from daq.errors import InputError, InputWarning
+from daq.readers import Channel, DataFile, read_file
+from daq.readers.labels import ACCELERATION, option_unit
+from daq.units import GRAVITY
+from sim.motions.motion import MAX_SAMPLES, Motion
+
+# The strongest ground motion on record is about 4 g.
+_IMPLAUSIBLE = 10 * GRAVITY
+
+
+def load_motion(
+    path: Path | str,
+    *,
+    unit: str | None = None,
+    dt: float | None = None,
+    channel: str | None = None,
+    scale: float = 1.0,
+    time_scale: float = 1.0,
+) -> Motion:
+    """Read a motion. ``unit`` and ``dt`` supply what the file does not say.
+
+    ``channel`` is a name or a number from 1, and is needed if several could be meant.
+    Anything doubtful about the file is an ``InputWarning``.
+    """
+    if scale == 0:
+        raise InputError("--scale must not be zero")
+    file = read_file(path, unit=unit, dt=dt)
+    try:
+        chosen = _only_candidate(file) if channel is None else file.channel(str(channel))
+        name = Path(path).name + (f":{chosen.name}" if len(file.channels) > 1 else "")
+        chosen = _uniform(_acceleration(chosen, unit))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    assert chosen.dt is not None
+    motion = Motion(name, chosen.dt, chosen.values).scaled(scale, time_scale)
+    if motion.peak > _IMPLAUSIBLE:
+        chosen = chosen.noting(f"the peak is {motion.peak / GRAVITY:.3g} g: check unit and scale")
+    for note in (*file.notes, *chosen.notes):
+        warnings.warn(f"{name}: {note}", InputWarning, stacklevel=2)
+    return motion
+
+
+def _only_candidate(file: DataFile) -> Channel:
+    filled = [c for c in file.channels if not np.isnan(c.peak)] or list(file.channels)
+    candidates = [c for c in filled if c.in_si().unit == ACCELERATION] or filled
+    if len(candidates) > 1:
+        raise InputError(f"choose a channel with --channel: {file.listing()}")
+    return candidates[0]
+
+
+def _acceleration(channel: Channel, unit: str | None) -> Channel:
+    converted = channel.in_si()
+    if converted.unit == ACCELERATION:
+        return converted
+    if channel.unit is None:
+        raise InputError("the file does not state a unit: give --unit, such as g, gal or m/s^2")
+    if unit is not None and converted.unit not in ("m", "m/s", "N", "Pa", "s"):
+        size, given = option_unit(unit)
+        values = channel.values * size
+        calibrated = Channel(channel.name, values, channel.dt, given, channel.times).in_si()
+        if calibrated.unit == ACCELERATION:
+            return calibrated.noting(f"1 {channel.unit} is taken as {size:g} {given}, from --unit")
+    raise InputError(
+        f"channel '{channel.name}' is in {channel.unit}, which is not an acceleration: choose "
+        'another with --channel or, for volts or counts, say what one is worth: --unit "0.5 g"'
+    )
+
+
+def _uniform(channel: Channel) -> Channel:
+    if channel.dt is None:
+        raise InputError("the file does not state a time step: give --dt, such as 0.01")
+    if len(channel.values) < 2:
+        raise InputError(f"channel '{channel.name}' has fewer than two samples")
+    if len(missing := np.flatnonzero(~np.isfinite(channel.values))):
+        raise InputError(
+            f"channel '{channel.name}' has {len(missing)} missing or NaN values, the first at "
+            f"sample {missing[0] + 1}: fill them in or cut the record before it"
+        )
+    if channel.times is None:
+        return channel
+    if (np.diff(channel.times) < 0).any():
+        raise InputError("time runs backwards in the file: sort its rows, or split it into runs")
+    steps = (channel.times[-1] - channel.times[0]) / channel.dt
+    if not 1 <= steps <= min(100 * len(channel.values), MAX_SAMPLES / 10):
+        raise InputError("the times are too uneven to resample: check the time column")
+    from sim.motions.resample import resample_uneven
+
+    values = resample_uneven(channel.times, channel.values, channel.dt)
+    notes = (*channel.notes, f"resampled to a uniform step of {channel.dt:g} s")
+    return Channel(channel.name, values, channel.dt, channel.unit, None, notes)
