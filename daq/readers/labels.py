@@ -85,13 +85,13 @@ def si_equivalent(unit: str) -> tuple[float, str] | None:
     return (factor(unit, target), target) if target else None
 
 
-def option_unit(text: str) -> tuple[float, str]:
+def option_unit(text: str, option: str = "--unit") -> tuple[float, str]:
     """The value of --unit: a unit, or what one of the file's numbers is worth ("0.5 g")."""
     match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)?(.*)", text, re.S)
     assert match
     size, unit = float(match[1] or 1), spelt(match[2])
     if not size or unit is None or (unit != "counts" and si_equivalent(unit) is None):
-        raise InputError(f"--unit: '{text}' is not a known unit; try g, gal or m/s^2")
+        raise InputError(f"{option}: '{text}' is not a known unit; try g, gal or m/s^2")
     return size, unit
 
 

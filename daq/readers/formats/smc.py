@@ -34,11 +34,15 @@ def read(lines: Sequence[str]) -> DataFile | None:
     component = re.search(r"component *= *(\S+)", "\n".join(lines[:first]), re.I)
     name, unit = component[1] if component else "1", _UNITS[title[1][0]]
     count, rate = int(header[_COUNT]), float(header[_RATE])
-    if 0 < rate < _NULL:
-        notes = count_notes(count if count > 0 else None, len(values))
-        return DataFile("USGS SMC", (Channel(name, values, 1 / rate, unit),), notes=notes)
     # With no rate, the samples are pairs of time and value, and the count is of both.
+    each = 1 if 0 < rate < _NULL else 2
+    notes = count_notes(count // each if count > 0 else None, len(values) // each)
+    if 0 < count < len(values) <= count + 8:  # published files can end in a line of leftovers
+        notes = (f"{len(values) - count} numbers after the header's count were left out",)
+        values = values[:count]
+    if each == 1:
+        return DataFile("USGS SMC", (Channel(name, values, 1 / rate, unit),), notes=notes)
     samples = values[1::2]
     timing = timing_of(values[::2][: len(samples)])
-    notes = (*count_notes(count // 2 if count > 0 else None, len(samples)), *timing.notes)
-    return DataFile("USGS SMC", (timing.apply(Channel(name, samples, unit=unit)),), notes=notes)
+    channel = timing.apply(Channel(name, samples, unit=unit))
+    return DataFile("USGS SMC", (channel,), notes=(*notes, *timing.notes))

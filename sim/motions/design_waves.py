@@ -1,0 +1,132 @@
+"""Waves whose response spectrum follows a design spectrum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from daq.arrays import Floats
+from daq.errors import InputError
+from sim.motions.integrate import resting
+from sim.motions.motion import Motion
+from sim.motions.noise import random_phases, sample_count
+from sim.motions.spectra import response_spectrum
+from sim.motions.targets import TabulatedSpectrum, Target, notification_1461
+
+DURATION = 120.0
+_PERIODS_A_DECADE = 60
+_MAX_ROUNDS = 20
+# The root-mean-square misfit at which more rounds stop being worth their time.
+_GOOD_ENOUGH = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class SpectrumFit:
+    """A motion's spectrum over its target's, at the periods that a design wave is fitted at."""
+
+    periods: Floats
+    ratios: Floats
+
+    @property
+    def misfit(self) -> float:
+        return float(np.sqrt(np.mean((self.ratios - 1) ** 2)))
+
+    @property
+    def acceptable(self) -> bool:
+        """Nowhere under 0.85, within 2% on average, and a scatter of 5% at most."""
+        mean_error = abs(self.ratios.mean() - 1)
+        return bool(self.ratios.min() >= 0.85 and mean_error <= 0.02 and self.misfit <= 0.05)
+
+
+def design_wave(
+    *,
+    seed: int = 0,
+    phase: Motion | None = None,
+    spectrum: Target = notification_1461,
+    duration: float | None = None,
+    dt: float = 0.01,
+    damping_ratio: float = 0.05,
+) -> Motion:
+    """A wave fitted to ``spectrum`` that starts and ends at rest.
+
+    Its Fourier phase is that of the record ``phase``, or else random under ``envelope``.
+    ``duration`` is the record's, or 120 s, unless given.
+    """
+    if duration is None:
+        duration = DURATION if phase is None else phase.duration
+    count = sample_count(duration, dt)
+    size = 2 * fft.next_fast_len(count, real=True)  # room for what filtering spreads out
+    time = np.arange(count, dtype=np.float64) * dt
+    if phase is None:
+        name, phases = f"design-{seed}", random_phases(seed, size // 2 + 1)
+        window = envelope(time, duration)
+    else:
+        name, phases = f"design-{phase.name}", _phases_of(phase.resampled(dt), count, size)
+        window = np.minimum(1, time / min(0.5, duration / 20))
+    window = window * np.minimum(1, (time[-1] - time) / min(2, duration / 20))
+
+    periods = fitted_periods(spectrum, duration, dt)
+    target = spectrum(periods)
+    if not (np.isfinite(target) & (target > 0)).all():
+        raise InputError("the target spectrum must be above zero at every period")
+    frequencies = np.maximum(fft.rfftfreq(size, dt), 1e-9)
+    places, knots = -np.log(frequencies), np.log(periods)
+    # A broad-band response peaks in proportion to the Fourier amplitude times √f.
+    amplitude = np.interp(places, knots, target * np.sqrt(periods))
+    amplitude /= 1 + (1.5 * periods[-1] * frequencies) ** -8
+    amplitude /= 1 + (0.8 * periods[0] * frequencies) ** 8
+
+    to_rest = resting(window, dt)
+    best, least = None, np.inf
+    for _ in range(_MAX_ROUNDS):
+        wave = Motion(name, dt, to_rest(window * fft.irfft(amplitude * phases, size)[:count]))
+        rough = response_spectrum(wave, periods, damping_ratio, steps_a_period=12)
+        ratios = rough.pseudo_acceleration / target
+        fit = SpectrumFit(periods, ratios / ratios.mean())
+        penalty = fit.misfit + max(0.0, 0.88 - fit.ratios.min())
+        if penalty < least:
+            best, least = wave, penalty
+        if least < _GOOD_ENOUGH:
+            break
+        amplitude /= np.interp(places, knots, fit.ratios)
+    assert best is not None
+    return best.scaled(1 / spectrum_fit(best, spectrum, damping_ratio).ratios.mean())
+
+
+def envelope(time: Floats, duration: float = DURATION) -> Floats:
+    """For 120 s: (t/5)² up to 5 s, flat to 35 s, then exp(−0.027(t − 35)). Others are stretched."""
+    t = time * (DURATION / duration)
+    return np.minimum(np.minimum(1, (t / 5) ** 2), np.exp(-0.027 * (t - 35)))
+
+
+def spectrum_fit(
+    motion: Motion,
+    spectrum: Target = notification_1461,
+    damping_ratio: float = 0.05,
+) -> SpectrumFit:
+    periods = fitted_periods(spectrum, motion.duration, motion.dt)
+    found = response_spectrum(motion, periods, damping_ratio).pseudo_acceleration
+    return SpectrumFit(periods, found / spectrum(periods))
+
+
+def fitted_periods(spectrum: Target, duration: float, dt: float) -> Floats:
+    """0.05 to 10 s, or a table's range, as far as the step and the duration can carry it."""
+    shortest, longest = 0.05, 10.0
+    if isinstance(spectrum, TabulatedSpectrum):
+        shortest, longest = max(spectrum.periods[0], 0.02), spectrum.periods[-1]
+    shortest, longest = max(shortest, 4 * dt), min(longest, duration / 3)
+    if not longest > 1.2 * shortest:
+        raise InputError(
+            f"no period of the spectrum lies between four steps ({4 * dt:g} s) and a third of "
+            f"the duration ({duration / 3:g} s): shorten the step or lengthen the wave"
+        )
+    count = int(_PERIODS_A_DECADE * np.log10(longest / shortest)) + 2
+    return np.geomspace(shortest, longest, count, dtype=np.float64)
+
+
+def _phases_of(record: Motion, count: int, size: int) -> NDArray[np.complex128]:
+    accel = record.accel[:count]
+    if not np.ptp(accel):
+        raise InputError(f"{record.name} does not move, so it has no phase to lend")
+    return np.exp(1j * np.angle(fft.rfft(accel - accel.mean(), size)))
