@@ -1,0 +1,120 @@
+"""Checks of a rig file's tables against each other. Each error starts with the key at fault."""
+
+from collections.abc import Collection, Iterator
+
+from acvd.rig.model import Rig
+from daq.settings import suggestion
+from sim.rig.rig import measurable
+
+# Signals that acvd knows by name, as <quantity>_<axis>.
+KNOWN_UNITS = {
+    "table_accel": "m/s^2",
+    "mass_accel": "m/s^2",
+    "frame_disp": "m",
+    "mass_disp": "m",
+    "damper_stroke": "m",
+    "damper_force": "N",
+}
+
+
+def check(rig: Rig) -> None:
+    """Raises ValueError."""
+    _known("supervisor.fail_safe_mode", rig.supervisor.fail_safe_mode, rig.modes, "mode")
+    for step in (_axes, _signals, _limits, _lines, _simulation):
+        step(rig)
+    if min(rig.law.window, rig.law.window_step) * rig.rates.control < 1:
+        raise ValueError("law: window and window_step must be at least one control period")
+
+
+def _known(key: str, name: str, names: Collection[str], what: str) -> None:
+    if name not in names:
+        raise ValueError(f"{key}: no {what} '{name}'{suggestion(name, names)}")
+
+
+def _axes(rig: Rig) -> None:
+    first = next(iter(rig.axes))
+    for name, axis in rig.axes.items():
+        if set(axis.relays) != set(rig.axes[first].relays):
+            raise ValueError(f"axes.{name}.relays: must have the same names as axes.{first}.relays")
+        for mode in axis.damping:
+            _known(f"axes.{name}.damping", mode, rig.modes, "mode")
+        for relay_name, relay in axis.relays.items():
+            key = f"axes.{name}.relays.{relay_name}.feedback"
+            if relay.feedback:
+                _known(key, relay.feedback, rig.channels, "channel")
+                if rig.channels[relay.feedback].unit != "V":
+                    raise ValueError(f"{key}: '{relay.feedback}' does not measure a voltage")
+
+
+def _signals(rig: Rig) -> None:
+    units = rig.calibration.units
+    reserved = {"time", *(f"{kind}_{axis}" for kind in ("mode", "state") for axis in rig.axes)}
+    if taken := reserved & units.keys():
+        raise ValueError(f"channels.{taken.pop()}: recordings use this name for their own column")
+    for axis in rig.axes:
+        control = f"table_accel_{axis}"
+        if control not in units:
+            raise ValueError(f"channels.{control}: is missing; it is the controller's input")
+        weights = rig.calibration.weights[rig.calibration.names.index(control)]
+        for weight, (name, channel) in zip(weights, rig.channels.items(), strict=True):
+            if weight and not channel.critical:
+                raise ValueError(f"channels.{name}.critical: the controller depends on it")
+        for quantity, unit in KNOWN_UNITS.items():
+            name = f"{quantity}_{axis}"
+            if units.get(name, unit) != unit:
+                table = "channels" if name in rig.channels else "derived"
+                raise ValueError(f"{table}.{name}.unit: must be {unit}")
+
+
+def _limits(rig: Rig) -> None:
+    for signal in rig.limits:
+        key = f"limits.{signal}"
+        _known(key, signal, rig.calibration.names, "channel")
+        levels = [rig.level(signal, "warning"), rig.level(signal, "trip")]
+        given = [level for level in levels if level is not None]
+        if not given or min(given) <= 0:
+            raise ValueError(f"{key}: give a positive warning level, trip level, or both")
+        if given != sorted(given):
+            raise ValueError(f"{key}: the warning level is above the trip level")
+
+
+def _terminals(rig: Rig) -> Iterator[tuple[str, str | None, bool]]:
+    """Each key that names something to be used once, its value, and whether NI rigs need it."""
+    for name, channel in rig.channels.items():
+        yield f"channels.{name}.input", channel.input, True
+    for name, axis in rig.axes.items():
+        yield f"axes.{name}.drive.output", axis.drive.output if axis.drive else None, False
+        for relay_name, relay in axis.relays.items():
+            yield f"axes.{name}.relays.{relay_name}.line", relay.line, True
+            yield f"axes.{name}.relays.{relay_name}.feedback", relay.feedback, False
+    for name in ("heartbeat_line", "permit_line", "stop_line"):
+        yield f"device.{name}", getattr(rig.device, name), False
+
+
+def _lines(rig: Rig) -> None:
+    users: dict[str, str] = {}
+    for key, terminal, needed in _terminals(rig):
+        if not terminal:
+            if needed and rig.device.kind == "ni":
+                raise ValueError(f"{key}: is missing")
+            continue
+        if ":" in terminal or "," in terminal:
+            raise ValueError(f"{key}: '{terminal}' must be a single channel or line")
+        first = users.setdefault(terminal.strip(" /").lower(), key)  # NI ignores case
+        if first != key:
+            raise ValueError(f"{key}: '{terminal}' is used twice, here and in {first}")
+
+
+def _simulation(rig: Rig) -> None:
+    for name, channel in rig.channels.items():
+        if channel.measures:
+            _known(f"channels.{name}.measures", channel.measures, measurable(rig.axes), "signal")
+    for axis, errors in rig.simulation.build_errors.items():
+        _known("simulation.build_errors", axis, rig.axes, "axis")
+        for mode in errors:
+            _known(f"simulation.build_errors.{axis}", mode, rig.modes, "mode")
+    for fault in rig.simulation.faults:
+        if fault.kind == "stuck-valve":
+            _known("simulation.faults.target", fault.target, rig.relays, "relay")
+        else:
+            _known("simulation.faults.target", fault.target, rig.channels, "channel")

@@ -1,0 +1,131 @@
+"""A whole rig file, and the objects that the other packages are built from."""
+
+import math
+from functools import cached_property
+from typing import Any, Literal
+
+from pydantic import Field, model_validator
+
+from acvd.rig import sections
+from controller.damper import Damper
+from controller.valves import ValveTable
+from daq.calibration import Calibration
+from daq.channels import Channel, Derived, Sensor
+from daq.errors import InputError
+from daq.settings import Name, Section, keyed, suggestion, validate
+from daq.wiring import Device, Wiring
+from sim.rig.settings import Setup, Simulation
+from sim.rig.specimen import Specimen
+
+FORMAT = 1
+
+
+class Rig(Section):
+    """Use ``load_rig``, which also checks the tables against each other."""
+
+    format: Literal[1]
+    name: Name
+    device: Device = Device()
+    rates: sections.Rates = sections.Rates()
+    specimen: sections.SpecimenDesign
+    modes: dict[Name, sections.Mode] = Field(min_length=1)
+    axes: dict[Name, sections.Axis] = Field(min_length=1)
+    law: sections.Law = sections.Law()
+    supervisor: sections.Supervision
+    table: sections.Table = sections.Table()
+    sensors: dict[Name, Sensor] = {}
+    channels: dict[Name, Channel] = Field(min_length=1)
+    derived: dict[Name, Derived] = {}
+    limits: dict[Name, sections.Limit] = {}
+    recording: sections.Recording = sections.Recording()
+    broker: sections.Broker = sections.Broker()
+    simulation: Simulation = Simulation()
+    text: str = Field("", repr=False)  # the file as written, which each run keeps
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_sensors(cls, data: Any) -> Any:
+        sensors, channels = data.get("sensors", {}), data.get("channels")
+        if not isinstance(sensors, dict) or not isinstance(channels, dict):
+            return data
+        for name, sensor in sensors.items():
+            validate(Sensor, sensor, f"sensors.{name}")
+        merged = dict(channels)
+        for name, channel in channels.items():
+            if isinstance(channel, dict) and isinstance(kind := channel.get("sensor"), str):
+                if kind not in sensors:
+                    hint = suggestion(kind, sensors)
+                    raise ValueError(f"channels.{name}.sensor: no [sensors.{kind}]{hint}")
+                merged[name] = sensors[kind] | channel
+        return data | {"channels": merged}
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        return Calibration(self.channels, self.derived)
+
+    @cached_property
+    def valves(self) -> ValveTable:
+        relays = list(next(iter(self.axes.values())).relays)
+        energised = {name: mode.relays for name, mode in self.modes.items()}
+        return ValveTable(relays, energised, self.supervisor.fail_safe_mode)
+
+    @cached_property
+    def relays(self) -> dict[str, sections.Relay]:
+        """Every relay as "<axis>.<relay>", in the order in which they are written."""
+        return {
+            f"{name}.{relay}": axis.relays[relay]
+            for name, axis in self.axes.items()
+            for relay in self.valves.relays
+        }
+
+    def mode_index(self, name: str) -> int:
+        if name not in self.modes:
+            raise InputError(f"no mode {name!r}: this rig has {', '.join(self.modes)}")
+        return self.valves.modes.index(name)
+
+    def level(self, signal: str, kind: Literal["warning", "trip"]) -> float | None:
+        """A signal's warning or trip level in SI units, if it has one."""
+        value = getattr(self.limits.get(signal), kind, None)
+        if value is None:
+            return None
+        return keyed(f"limits.{signal}.{kind}", value, self.calibration.units[signal])
+
+    def specimen_of(self, axis: str) -> Specimen:
+        own = self.axes[axis]
+        overrides = own.model_dump(exclude_none=True, exclude={"relays", "drive", "damping"})
+        s = self.specimen.model_copy(update=overrides)
+        dampings = tuple(own.damping.get(name, mode.damping) for name, mode in self.modes.items())
+        return Specimen(
+            Damper(s.mass, s.lower_stiffness, s.upper_stiffness, dampings, s.frame_mass),
+            rubber_beta=s.rubber_damping / (math.pi * s.rubber_frequency),
+            series_stiffness=s.series_stiffness or math.inf,
+            friction=s.friction,
+        )
+
+    def dampers(self) -> list[Damper]:
+        return [self.specimen_of(axis).damper for axis in self.axes]
+
+    def wiring(self) -> Wiring:
+        return Wiring(
+            device=self.device,
+            rate=self.rates.acquisition,
+            channels=self.channels,
+            relay_lines={name: relay.line for name, relay in self.relays.items()},
+            drives={name: axis.drive for name, axis in self.axes.items()},
+            ramp=self.table.ramp,
+        )
+
+    def setup(self) -> Setup:
+        """This rig, for simulation."""
+        return Setup(
+            wiring=self.wiring(),
+            specimens={axis: self.specimen_of(axis) for axis in self.axes},
+            valves=self.valves,
+            feedback={
+                relay.feedback: (number, relay.on_voltage)
+                for number, relay in enumerate(self.relays.values())
+                if relay.feedback
+            },
+            piston_area=self.specimen.piston_area,
+            simulation=self.simulation,
+        )

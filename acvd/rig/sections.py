@@ -1,0 +1,157 @@
+"""The tables of a rig file that no lower package owns. docs/rig-file.md describes each key."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from controller.law.settings import LawSettings
+from daq.settings import (
+    Acceleration,
+    Damping,
+    Hertz,
+    Length,
+    Mass,
+    Name,
+    Period,
+    Ratio,
+    Seconds,
+    Section,
+    Stiffness,
+    Voltage,
+    in_unit,
+)
+from daq.wiring import DriveOutput
+
+FrameMass = Annotated[float, in_unit("kg"), Field(ge=0)]
+Friction = Annotated[float, in_unit("N"), Field(ge=0)]
+
+
+class Rates(Section):
+    acquisition: Hertz = 100.0
+    control: Annotated[Hertz, Field(ge=10, le=1000)] = 100.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.acquisition < self.control:
+            raise ValueError("acquisition must be at least the control rate")
+        return self
+
+
+class SpecimenDesign(Section):
+    mass: Mass
+    frame_mass: FrameMass = 0.0
+    lower_stiffness: Stiffness
+    upper_stiffness: Stiffness
+    rubber_damping: Annotated[Ratio, Field(ge=0, lt=1)] = 0.0
+    rubber_frequency: Hertz = 0.57  # at which rubber_damping holds
+    series_stiffness: Stiffness | None = None
+    friction: Friction = 0.0
+    piston_area: Annotated[float, in_unit("m^2"), Field(gt=0)]
+    damping_tolerance: Annotated[Ratio, Field(gt=0, lt=1)] = 0.2
+    switching_time: Period = 0.1
+
+
+class Mode(Section):
+    damping: Damping
+    relays: tuple[Name, ...]
+
+
+class Relay(Section):
+    line: str | None = None
+    feedback: Name | None = None  # the channel that measures its drive voltage
+    on_voltage: Annotated[Voltage, Field(gt=0)] = 24.0
+
+
+class Axis(Section):
+    """One axis's wiring, and any values in which it differs from [specimen] and [modes]."""
+
+    relays: dict[Name, Relay] = {}
+    drive: DriveOutput | None = None
+    mass: Mass | None = None
+    frame_mass: FrameMass | None = None
+    lower_stiffness: Stiffness | None = None
+    upper_stiffness: Stiffness | None = None
+    friction: Friction | None = None
+    damping: dict[Name, Damping] = {}
+
+
+class Law(Section):
+    kind: Literal["energy", "input-energy"] = "energy"
+    building_period: Period = 1.25
+    mass_ratio: Ratio = 0.05
+    window: Period = 10.0
+    window_step: Period = 1.0
+    memory: Seconds = 5.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.settings()
+        return self
+
+    def settings(self) -> LawSettings:
+        times = (self.building_period, self.window, self.window_step, self.memory)
+        return LawSettings(*times, index=self.kind, mass_ratio=self.mass_ratio)
+
+
+class Supervision(Section):
+    fail_safe_mode: Name
+    threshold: Acceleration = 0.05
+    standby_after: Period = 600.0
+    settling: Seconds = 2.0
+    offset_time: Annotated[Period, Field(ge=0.1)] = 2.0
+    recovery_wait: Period = 5.0
+    restart_wait: Period = 2.0
+    stale_after: Period = 0.5
+    valve_timeout: Period = 0.3
+
+
+class Limit(Section):
+    """Levels of a signal's magnitude, in its own dimension."""
+
+    warning: float | str | None = None
+    trip: float | str | None = None
+    duration: Seconds = 0.0
+    reset: Literal["operator", "automatic"] = "operator"
+    note: str = ""
+
+
+class Table(Section):
+    max_displacement: Length = 0.5
+    max_velocity: Annotated[float, in_unit("m/s"), Field(gt=0)] = 1.5
+    max_acceleration: Acceleration = 10.0
+    ramp: Period = 0.5
+
+
+class Recording(Section):
+    before: Annotated[Seconds, Field(le=120)] = 10.0  # kept from before a trigger
+    after: Seconds = 5.0  # recorded once the motion has ended
+    events: bool = True  # the service records any shaking above the threshold
+
+
+class Broker(Section):
+    embedded: bool = True
+    host: str = Field("127.0.0.1", min_length=1)
+    port: int = Field(1883, ge=1, le=65535)
+    username: str | None = None
+    password_file: str | None = None  # never the password: the rig file is copied into each run
+    tls: bool = False
+    ca_file: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_brokers_are_external(cls, data: object) -> object:
+        if isinstance(data, dict) and data.get("host", "localhost") not in _LOOPBACK:
+            return {"embedded": False, **data}
+        return data
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.embedded and (self.host not in _LOOPBACK or self.tls or self.username):
+            raise ValueError(
+                "the embedded broker serves this PC only, with no login or TLS: "
+                "set embedded = false to use another"
+            )
+        return self
+
+
+_LOOPBACK = ("127.0.0.1", "localhost")

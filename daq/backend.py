@@ -1,0 +1,48 @@
+"""The interface that the simulated and NI backends share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from daq.arrays import Volts
+from daq.drive import Drive, DriveKind
+
+
+@dataclass(frozen=True)
+class DeviceInfo:
+    description: str
+    rate: float  # Hz, read back from the device
+    simulated: bool  # anything but real hardware
+    plays: tuple[DriveKind, ...]  # empty if the table is driven by its own controller
+    warnings: tuple[str, ...] = ()  # raised as alarms, such as running with no watchdog
+
+
+class Block(NamedTuple):
+    volts: Volts  # (sample, channel), C-contiguous; the caller keeps it
+    backlog: int = 0  # samples that were acquired and are still unread
+    stop_pressed: bool = False
+
+
+class Backend(Protocol):
+    """Every failure is a DeviceError. After one, the caller closes, and may open again."""
+
+    def open(self) -> DeviceInfo:
+        """Set all outputs low, arm the watchdog and start acquiring."""
+
+    def read(self, count: int) -> Block:
+        """Wait for the next ``count`` samples."""
+
+    def write(self, relays: Sequence[bool], permit: bool) -> None:
+        """Set the outputs and feed the watchdog. Called after every read."""
+
+    def play(self, drive: Drive) -> int:
+        """Start a drive signal. Returns how many samples will be read before its first."""
+
+    def abort(self) -> None:
+        """Ramp any drive signal down to zero, while reads and writes go on."""
+
+    def set_speed(self, speed: float) -> None:
+        """Run a simulated clock at this multiple of real time. Hardware ignores it."""
+
+    def close(self) -> None:
+        """Set all outputs low and release the device. Never raises; may be repeated."""

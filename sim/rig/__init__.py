@@ -1,0 +1,1 @@
+"""The simulated rig: the specimen, its valves and sensors, behind the backend interface."""
