@@ -15,7 +15,7 @@ from sim.motions.spectra import response_spectrum
 from sim.motions.targets import TabulatedSpectrum, Target, notification_1461
 
 DURATION = 120.0
-_PERIODS_A_DECADE = 60
+_PERIODS_A_DECADE = 90
 _MAX_ROUNDS = 20
 # The root-mean-square misfit at which more rounds stop being worth their time.
 _GOOD_ENOUGH = 0.03

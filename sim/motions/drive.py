@@ -48,7 +48,7 @@ def write_drive(
     write_new(path, text)
 
 
-def check_drive_file(path: Path, signal: Signal | None = None, unit: str | None = None) -> None:
+def check_drive_file(path: Path, signal: str | None = None, unit: str | None = None) -> None:
     """Refuse what ``write_drive`` would, before any long work."""
     if path.suffix.lower() not in (".csv", ".txt", ".at2"):
         raise InputError(f"{path}: a drive signal's name must end in .csv, .txt or .at2")

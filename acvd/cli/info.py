@@ -1,0 +1,120 @@
+"""``acvd info``"""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.table import Table
+
+from acvd.cli.options import Channel, Dt, Json, Unit, command_app, time_step
+from acvd.cli.output import complain, out, print_json, warn
+from daq.errors import InputError
+
+app = command_app()
+
+
+@app.command()
+def info(
+    files: Annotated[list[Path], typer.Argument(help="Motion or log files, or patterns: *.AT2")],
+    unit: Unit = None,
+    dt: Dt = None,
+    channel: Channel = None,
+    as_json: Json = False,
+) -> None:
+    """Show what motion or log files hold, and anything doubtful in them."""
+    step = time_step(dt)
+    paths = [path for pattern in files for path in _matching(pattern)]
+    documents: list[dict[str, Any]] = []
+    for path in paths:
+        try:
+            documents.append(_describe(path, unit, step, channel))
+        except InputError as error:
+            if len(paths) == 1:
+                raise
+            complain(str(error))
+            documents.append({"file": str(path), "error": str(error)})
+            continue
+        if not as_json:
+            _show(documents[-1])
+        for note in _notes(documents[-1]):
+            warn(f"{path.name}: {note}")
+    if as_json:
+        print_json(documents[0] if paths == files[:1] == files else {"files": documents})
+    if any("error" in document for document in documents):
+        raise typer.Exit(2)
+
+
+def _matching(pattern: Path) -> list[Path]:
+    """Windows shells leave wildcards to the program."""
+    if not set("*?") & set(pattern.name) or "**" in pattern.name:
+        return [pattern]
+    return sorted(path for path in pattern.parent.glob(pattern.name) if path.is_file()) or [pattern]
+
+
+def _describe(path: Path, unit: str | None, dt: float | None, which: str | None) -> dict[str, Any]:
+    from daq.readers import read_file
+
+    file = read_file(path, unit=unit, dt=dt)
+    try:
+        chosen = file.channels if which is None else [file.channel(which)]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    channels = [
+        {
+            "name": channel.name,
+            "number": file.channels.index(stored) + 1,
+            "samples": len(channel.values),
+            "dt": channel.dt,
+            "unit": channel.unit,
+            "peak": channel.peak,
+            "file_unit": stored.unit,
+            "uneven": channel.times is not None,
+            "notes": channel.notes,
+        }
+        for stored in chosen
+        for channel in [stored.in_si()]
+    ]
+    return {
+        "file": str(path),
+        "format": file.format,
+        "channels": channels,
+        "text_columns": list(file.texts),
+        "notes": file.notes,
+    }
+
+
+def _show(document: dict[str, Any]) -> None:
+    out.print(f"{document['file']}: {document['format']}", style="bold", soft_wrap=True)
+    table = Table(box=None, header_style="dim")
+    table.add_column("#", justify="right")
+    table.add_column("channel", overflow="fold")
+    for heading in ("samples", "step [s]", "peak"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("unit")
+    for c in document["channels"]:
+        step = "?" if c["dt"] is None else "~" * c["uneven"] + f"{c['dt']:.6g}"
+        peak = "" if math.isnan(c["peak"]) else f"{c['peak']:.6g}"
+        origin = f" (from {c['file_unit']})" if c["file_unit"] != c["unit"] else ""
+        name = "".join(letter for letter in c["name"] if letter.isprintable())
+        table.add_row(
+            str(c["number"]), name, str(c["samples"]), step, peak, (c["unit"] or "?") + origin
+        )
+    out.print(table)
+    if document["text_columns"]:
+        out.print(f" text columns: {', '.join(document['text_columns'])}", soft_wrap=True)
+
+
+def _notes(document: dict[str, Any]) -> list[str]:
+    """A note that several channels share is given once."""
+    filled = [channel for channel in document["channels"] if channel["samples"]]
+    holders: dict[str, list[str]] = {}
+    for channel in document["channels"]:
+        for note in channel["notes"]:
+            holders.setdefault(note, []).append(channel["name"])
+    notes = [*document["notes"], *(f"{', '.join(who)}: {note}" for note, who in holders.items())]
+    if any(channel["dt"] is None for channel in filled):
+        notes.append("the file does not state a time step: give --dt")
+    if all(channel["unit"] is None for channel in filled):
+        notes.append("the file does not state a unit: give --unit")
+    return notes

@@ -1,0 +1,32 @@
+"""``acvd motion``"""
+
+from pathlib import Path
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+
+from acvd.motions.generate import design, noise
+from acvd.motions.prepare import prepare
+from acvd.motions.spectrum import spectrum
+
+
+class _PrepareByDefault(TyperGroup):
+    """``acvd motion FILE`` is short for ``acvd motion prepare FILE``."""
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if args[0] not in self.commands and (not args[0].isalpha() or Path(args[0]).is_file()):
+            args = ["prepare", *args]
+        return super().resolve_command(ctx, args)
+
+
+app = typer.Typer(
+    cls=_PrepareByDefault,
+    add_completion=False,
+    no_args_is_help=True,
+    help="Make, scale and export drive signals.",
+)
+app.command()(prepare)
+app.command()(spectrum)
+app.command()(design)
+app.command()(noise)

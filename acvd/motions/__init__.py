@@ -1,0 +1,1 @@
+"""Motions as users see them: summaries and plots."""
