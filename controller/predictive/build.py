@@ -8,18 +8,17 @@ import numpy as np
 
 from controller.damper import Damper
 from controller.predictive.estimator import sway_filter
-from controller.predictive.kernel import PLANT, PredictiveModel, PredictiveState
-from controller.predictive.plans import plan_costs, plant_steps
+from controller.predictive.kernel import PredictiveModel, PredictiveState
+from controller.predictive.plans import lasting_costs, plant_steps
 from controller.predictive.settings import PredictiveSettings
 
-PERIODS = np.geomspace(0.8, 2.2, 14)  # the candidates, over T0
-DECISIONS = 25  # in each T0
-MEMORY = 4.0  # T0s over which a period's misfit fades
-SMOOTHING = 0.1  # T0s; keeps the misfit to the first mode's band
-PRIOR = 0.0
-CENTRE = 1.0
-SWITCH_GAIN = 0.002
-OBSERVER = 3.0
+# Times are in units of the initial period T0, so the law is the same at any time scale.
+PERIODS = np.geomspace(0.8, 2.2, 14)  # the candidates
+INTERVAL = 0.02  # between decisions
+MEMORY = 4.0  # over which a period's misfit fades
+SMOOTHING = 0.3  # keeps the misfit to the first mode's band
+OBSERVER = 3.0  # bandwidth of the mass's velocity estimate, in cycles
+SWITCH_GAIN = 0.15  # a switch must lower the cost-to-go by this share in each T0
 FORCE_MARGIN = 0.85  # of the limit: the ground goes on shaking while a command is on its way
 _GRAVITY = 9.80665
 
@@ -41,7 +40,7 @@ def build_predictive(
         sums=np.zeros((axes, 2)),
         estimates=np.zeros((axes, periods, size)),
         misfits=np.zeros((axes, periods, 2)),
-        work=np.zeros((axes, 3, max(size, PLANT, model.plans.shape[4]))),
+        work=np.zeros((axes, 2, size)),
     )
     return model, state
 
@@ -53,7 +52,7 @@ def _model(dampers: tuple[Damper, ...], settings: PredictiveSettings, dt: float)
     t0, mu = settings.building_period, settings.mass_ratio
     if t0 < 20 * dt:
         raise ValueError("the predictive law needs 20 control periods or more in building_period")
-    samples = round(t0 / DECISIONS / dt)
+    samples = max(1, round(INTERVAL * t0 / dt))
     interval, periods = samples * dt, t0 * PERIODS
     plants = [[plant_steps(d, d.mass / mu, t, interval) for t in periods] for d in dampers]
     allowed = FORCE_MARGIN * settings.force_limit * _GRAVITY
@@ -63,9 +62,8 @@ def _model(dampers: tuple[Damper, ...], settings: PredictiveSettings, dt: float)
     ]
     return PredictiveModel(
         filters=np.array([sway_filter(period, interval) for period in periods]),
-        priors=1 + PRIOR * np.log(PERIODS / CENTRE) ** 2,
         plants=np.array(plants),
-        plans=np.array([[plan_costs(s, t) for s, t in zip(axis, periods)] for axis in plants]),
+        costs=np.array([[lasting_costs(steps) for steps in axis] for axis in plants]),
         dampers=np.array(constants, dtype=np.float64),
         dampings=np.array([damper.dampings for damper in dampers], dtype=np.float64),
         first_mode=np.array([damper.shortest_mode for damper in dampers], dtype=np.int64),
@@ -75,6 +73,6 @@ def _model(dampers: tuple[Damper, ...], settings: PredictiveSettings, dt: float)
         observer=min(OBSERVER * math.tau / t0, 0.5 / dt),
         forgetting=math.exp(-interval / (MEMORY * t0)),
         smoothing=math.exp(-interval / (SMOOTHING * t0)),
-        switch_gain=SWITCH_GAIN,
+        switch_gain=SWITCH_GAIN * interval / t0,
         allowance=settings.switch_rate * interval,
     )

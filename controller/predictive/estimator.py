@@ -12,7 +12,7 @@ from controller.compiled import Floats
 FREQUENCIES = (1.0, 2.65, 4.35)
 PARTICIPATIONS = (1.37, -0.58, 0.35)
 DAMPING_RATIOS = (0.05, 0.10, 0.15)
-UNEXPLAINED = 0.1  # roof acceleration that the model misses, over ground acceleration (RMS)
+UNEXPLAINED = 0.45  # roof acceleration that the model misses, over ground acceleration (RMS)
 
 
 def sway_filter(period: float, interval: float) -> Floats:

@@ -10,17 +10,16 @@ from typing import NamedTuple
 from controller.compiled import Floats, Ints, kernel
 
 PLANT = 5
-PAIRS = PLANT * (PLANT + 1) // 2
+MASS, FRAME_MASS, LOWER, UPPER, MODAL_MASS, FORCE_ALLOWED = range(6)
 _TINY = 1e-100  # a decaying filter would otherwise end among slow subnormal numbers
-_SAVED_SWITCHES = 6.0
+_SAVED_SWITCHES = 6.0  # the most that a quiet spell can put by
 
 
 class PredictiveModel(NamedTuple):
     filters: Floats  # (period, n + 1, n + 2) [state, accel, roof force] to [state, innovation]
-    priors: Floats  # (period,) multiplies each filter's misfit
     plants: Floats  # (axis, period, mode, 5, 5) one interval in that mode
-    plans: Floats  # (axis, period, mode, pair, plan) cost-to-go of plans that start in that mode
-    dampers: Floats  # (axis, 6) m, m', k, k', the building's modal mass, the force allowed
+    costs: Floats  # (axis, period, mode, 5, 5) cost-to-go of holding that mode
+    dampers: Floats  # (axis, 6) MASS to FORCE_ALLOWED
     dampings: Floats  # (axis, mode)
     first_mode: Ints  # (axis,)
     softest_mode: Ints  # (axis,)
@@ -43,7 +42,7 @@ class PredictiveState(NamedTuple):
     sums: Floats  # (axis, 2) acceleration and roof force over this interval
     estimates: Floats  # (axis, period, n + 2) each filter's state and inputs
     misfits: Floats  # (axis, period, 2) smoothed innovation, and its fading sum of squares
-    work: Floats  # (axis, 3, any) scratch
+    work: Floats  # (axis, 2, n + 2) scratch
 
 
 @kernel
@@ -73,7 +72,7 @@ def step(
     may_switch: bool,
 ) -> bool:
     """Take one sample. True if a decision fell on it; the decision is ``state.mode[axis]``."""
-    m, k, upper = model.dampers[axis, 0], model.dampers[axis, 2], model.dampers[axis, 3]
+    m, k, upper = model.dampers[axis, MASS], model.dampers[axis, LOWER], model.dampers[axis, UPPER]
     # The mass's velocity: its equation of motion, corrected by the measured strokes.
     x, v, w, dt = state.mass[axis, 0], state.mass[axis, 1], model.observer, model.dt
     change = -dt * (accel + (upper * damper_stroke + damper_force) / m)
@@ -83,19 +82,18 @@ def step(
     state.mass[axis, 1] = _flush(v + change + w * w * dt * error)
 
     state.sums[axis, 0] += accel
-    state.sums[axis, 1] += k * lower_stroke / model.dampers[axis, 4]
+    state.sums[axis, 1] += k * lower_stroke / model.dampers[axis, MODAL_MASS]
     state.count[axis] += 1
     if state.count[axis] % model.interval:
         return False
     _estimate(model, state, axis)
     pending = state.pending[axis]
     pending[len(pending) - 1] = state.mode[axis]  # the supervisor may have overruled the last one
-    acting = pending[len(pending) - 1]
     for i in range(len(pending) - 1):
         pending[i] = pending[i + 1]
     state.credit[axis] = min(state.credit[axis] + model.allowance, _SAVED_SWITCHES)
     if may_switch:
-        _decide(model, state, axis, lower_stroke, acting)
+        _decide(model, state, axis, lower_stroke)
     return True
 
 
@@ -118,7 +116,7 @@ def _estimate(model: PredictiveModel, state: PredictiveState, axis: int) -> None
     """Step a Kalman filter for each period, and pick the one that predicts the roof best."""
     n, new = model.filters.shape[1] - 1, state.work[axis, 0]
     least = 0.0
-    for period in range(len(model.priors)):
+    for period in range(len(model.filters)):
         estimate, misfit = state.estimates[axis, period], state.misfits[axis, period]
         estimate[n] = state.sums[axis, 0] / model.interval
         estimate[n + 1] = state.sums[axis, 1] / model.interval
@@ -127,34 +125,37 @@ def _estimate(model: PredictiveModel, state: PredictiveState, axis: int) -> None
             estimate[i] = _flush(new[i])
         misfit[0] = _flush(model.smoothing * misfit[0] + new[n])
         misfit[1] = _flush(model.forgetting * misfit[1] + misfit[0] * misfit[0])
-        if period == 0 or model.priors[period] * misfit[1] < least:
-            least, state.period[axis] = model.priors[period] * misfit[1], period
+        if period == 0 or misfit[1] < least:
+            least, state.period[axis] = misfit[1], period
     state.sums[axis] = 0.0
 
 
 @kernel
-def _decide(
-    model: PredictiveModel, state: PredictiveState, axis: int, lower_stroke: float, held: int
-) -> None:
-    period = state.period[axis]
+def _decide(model: PredictiveModel, state: PredictiveState, axis: int, lower_stroke: float) -> None:
+    """Try each mode for one interval, followed by the best mode held for good."""
+    period, held, softest = state.period[axis], state.mode[axis], model.softest_mode[axis]
     plants, estimate = model.plants[axis, period], state.estimates[axis, period]
-    z, spare = state.work[axis, 0], state.work[axis, 1]
+    z, after = state.work[axis, 0], state.work[axis, 1]
     z[0], z[1], z[4] = estimate[0], estimate[1], lower_stroke
     z[2], z[3] = state.mass[axis, 0], state.mass[axis, 1]
     for i in range(state.pending.shape[1] - 1):  # to the moment when this command will act
-        _multiply(plants[state.pending[axis, i]], z, spare)
-        for j in range(PLANT):
-            z[j] = spare[j]
+        _multiply(plants[state.pending[axis, i]], z, after)
+        z, after = after, z
 
-    softest = model.softest_mode[axis]
     best, least = -1, 0.0
     for mode in range(len(plants)):
         # One switch is always kept in hand, to open the valves if the force nears its limit.
         if mode != held and state.credit[axis] < (1.0 if mode == softest else 2.0):
             continue
-        if mode != softest and _overloads(model, axis, plants[mode], z, spare, held, mode):
+        _multiply(plants[mode], z, after)
+        force = _damper_force(model, axis, after)
+        if model.dampers[axis, FRAME_MASS] > 0:
+            # The frame cannot change speed at once, so the force jumps with the coefficient.
+            jump = model.dampings[axis, mode] / model.dampings[axis, held]
+            force = max(force, jump * _damper_force(model, axis, z))
+        if mode != softest and force > model.dampers[axis, FORCE_ALLOWED]:
             continue
-        cost = _cheapest(model.plans[axis, period, mode], z, state.work[axis, 2])
+        cost = _least_cost(model.costs[axis, period], after)
         if mode != held:
             cost *= 1 + model.switch_gain
         if best < 0 or cost < least or (cost == least and mode == held):
@@ -167,30 +168,19 @@ def _decide(
 
 
 @kernel
-def _overloads(
-    model: PredictiveModel, axis: int, plant: Floats, z: Floats, after: Floats, held: int, mode: int
-) -> bool:
-    _, frame_mass, k, upper, _, allowed = model.dampers[axis]
-    _multiply(plant, z, after)
-    force = abs(k * after[4] - upper * (after[2] - after[4]))
-    if frame_mass > 0:  # the frame cannot change speed at once, so closing a valve is a blow
-        blow = model.dampings[axis, mode] / model.dampings[axis, held]
-        force = max(force, blow * abs(k * z[4] - upper * (z[2] - z[4])))
-    return bool(force > allowed)
+def _damper_force(model: PredictiveModel, axis: int, z: Floats) -> float:
+    lower, upper = model.dampers[axis, LOWER], model.dampers[axis, UPPER]
+    return float(abs(lower * z[4] - upper * (z[2] - z[4])))
 
 
 @kernel
-def _cheapest(plans: Floats, z: Floats, costs: Floats) -> float:
-    """The least zᵀPz over the plans."""
-    count, pair = plans.shape[1], 0
-    costs[:count] = 0.0
-    for i in range(PLANT):
-        for j in range(i, PLANT):
-            product = z[i] * z[j]
-            for plan in range(count):
-                costs[plan] += plans[pair, plan] * product
-            pair += 1
-    least = costs[0]
-    for plan in range(count):
-        least = min(least, costs[plan])
-    return float(least)
+def _least_cost(costs: Floats, z: Floats) -> float:
+    least = 0.0
+    for mode in range(len(costs)):
+        cost = 0.0
+        for i in range(PLANT):
+            for j in range(PLANT):
+                cost += z[i] * costs[mode, i, j] * z[j]
+        if mode == 0 or cost < least:
+            least = cost
+    return least

@@ -1,4 +1,4 @@
-"""What each short sequence of modes would cost, for a building of given period."""
+"""What each choice of mode would cost, for a building of given period."""
 
 import math
 
@@ -9,10 +9,7 @@ from controller.compiled import Floats
 from controller.damper import Damper
 from controller.predictive.kernel import PLANT
 
-DAMPING_RATIO = 0.05  # the building's, hysteresis included
-VELOCITY_WEIGHT = 0.0
-FIRST_HOLDS = (1, 3, 6)  # intervals
-SECOND_HOLDS = (4, 8)
+DAMPING_RATIO = 0.12  # the building's, hysteresis included
 
 
 def plant_steps(damper: Damper, modal_mass: float, period: float, interval: float) -> Floats:
@@ -28,24 +25,8 @@ def plant_steps(damper: Damper, modal_mass: float, period: float, interval: floa
     return np.asarray(expm(a * interval))
 
 
-def plan_costs(steps: Floats, period: float) -> Floats:
-    """(first mode, pair, plan): the upper triangle of each plan's P, with zᵀPz = Σ q².
-
-    A plan holds one mode, then a second, then a third for good.
-    """
+def lasting_costs(steps: Floats) -> Floats:
+    """(mode, 5, 5): P such that zᵀPz is the sum of q² from now on, if that mode is held."""
     weight = np.zeros((PLANT, PLANT))
     weight[0, 0] = 1
-    weight[1, 1] = VELOCITY_WEIGHT * (period / math.tau) ** 2
-    lasting = np.array([solve_discrete_lyapunov(step.T, weight) for step in steps])
-
-    def before(tails: Floats, mode: int, holds: tuple[int, ...]) -> Floats:
-        # Holding a mode for n intervals and then following a tail costs P + Φⁿᵀ(tail - P)Φⁿ.
-        powers = [np.linalg.matrix_power(steps[mode], hold) for hold in holds]
-        return np.concatenate([lasting[mode] + p.T @ (tails - lasting[mode]) @ p for p in powers])
-
-    modes = range(len(steps))
-    tails = [before(np.delete(lasting, mode, axis=0), mode, SECOND_HOLDS) for mode in modes]
-    plans = np.array([before(np.concatenate([lasting, *tails]), m, FIRST_HOLDS) for m in modes])
-    rows, columns = np.triu_indices(PLANT)
-    pairs = plans[:, :, rows, columns] * np.where(rows == columns, 1, 2)
-    return np.ascontiguousarray(pairs.transpose(0, 2, 1))
+    return np.array([solve_discrete_lyapunov(step.T, weight) for step in steps])
