@@ -1,0 +1,1 @@
+"""The control process: paced by the sample clock, and delayed by nothing downstream."""

@@ -1,0 +1,1 @@
+"""Recorded runs: opening, summarising and exporting them."""

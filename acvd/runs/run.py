@@ -1,0 +1,160 @@
+"""Opening a recorded run."""
+
+import contextlib
+import json
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from acvd.rig.load import parse_rig
+from acvd.rig.model import Rig
+from acvd.runs.create import now
+from acvd.runs.summary import Summary
+from controller.supervisor.states import STATE_NAMES
+from daq.errors import InputError
+from daq.readers.decoding import read_text
+from daq.recording import folder as layout
+from daq.recording.batch import Batch, join
+from daq.recording.stream import read_batches, read_time_zero
+from daq.settings import suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CHUNK = 50_000  # samples in memory at once
+
+
+def open_run(folder: str | PathLike[str]) -> "Run":
+    """A recorded run: finished, still being written, or cut short by a crash."""
+    return Run(Path(folder))
+
+
+class Run:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.manifest = layout.read_manifest(folder)
+        self.rate: float = self.manifest["rate"]
+        self.simulated: bool = self.manifest["simulated"]
+
+    @cached_property
+    def rig(self) -> Rig:
+        """The rig file as it was used."""
+        path = self.folder / layout.RIG
+        rig = parse_rig(read_text(path), str(path))
+        if list(rig.channels) != self.manifest["channels"]:
+            raise InputError(f"{path}: its channels are not the ones that were recorded")
+        return rig
+
+    @cached_property
+    def time_zero(self) -> int:
+        """The number of the sample at which time is zero."""
+        return read_time_zero(self.folder / layout.SAMPLES) or 0
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether the run was closed properly and still holds all that was written."""
+        if "batches" not in self.manifest:
+            return False
+        batches = read_batches(self.folder / layout.SAMPLES)
+        return bool(sum(1 for _ in batches) == self.manifest["batches"])
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """What ``acvd run --json`` prints: faults, gaps, peaks and each axis's mode timeline."""
+        if self.complete:
+            results = self.manifest["summary"]
+        else:
+            summary = Summary(self.rig, self.rate, self.time_zero)
+            for batch in self.batches():
+                summary.add(batch)
+            results = summary.result()
+        label = {"run": str(self.folder), "simulated": self.simulated, "complete": self.complete}
+        return label | dict(results)
+
+    def time(self, sample: Any) -> Any:
+        """Seconds from time zero, for a sample number or an array of them."""
+        return (sample - self.time_zero) / self.rate
+
+    def batches(self) -> Iterator[Batch]:
+        """The raw recording, in batches of bounded size."""
+        held: list[Batch] = []
+        for batch in read_batches(self.folder / layout.SAMPLES):
+            if held and (not batch.continues(held[-1]) or batch.end - held[0].first > _CHUNK):
+                yield join(held)
+                held = []
+            held.append(batch)
+        if held:
+            yield join(held)
+
+    def events(self) -> list[dict[str, Any]]:
+        """Everything that happened, in order, each with its "time" and "kind"."""
+        batches = read_batches(self.folder / layout.SAMPLES)
+        return [{"time": self.time(e["sample"]), **e} for batch in batches for e in batch.events]
+
+    def frames(self, signals: Sequence[str] | None = None) -> Iterator["pd.DataFrame"]:
+        """``dataframe()`` in consecutive pieces, for runs too long to hold in memory."""
+        for name in signals or ():
+            if name not in self.rig.calibration.names:
+                hint = suggestion(name, self.rig.calibration.names)
+                raise InputError(f"{self.folder} has no signal {name!r}{hint}")
+        end = None
+        for batch in self.batches():
+            for first in range(batch.first if end is None else end, batch.first, _CHUNK):
+                yield self._frame(self._blank(first, min(_CHUNK, batch.first - first)), signals)
+            end = batch.end
+            yield self._frame(batch, signals)
+        if end is None:
+            yield self._frame(self._blank(0, 0), signals)
+
+    def dataframe(self, signals: Sequence[str] | None = None) -> "pd.DataFrame":
+        """One row a sample: time, the signals in SI units, and each axis's mode and state.
+
+        Lost samples are rows of NaN. ``attrs`` holds "units", "simulated" and "complete".
+        """
+        import pandas as pd
+
+        frame = pd.concat(self.frames(signals), ignore_index=True)
+        units = {"time": "s"} | self.rig.calibration.units
+        frame.attrs = {
+            "units": {name: units.get(name, "") for name in frame.columns},
+            "simulated": self.simulated,
+            "complete": self.complete,
+        }
+        return frame
+
+    def notes(self) -> list[dict[str, str]]:
+        """Notes added since the run: "created", "author" and "text"."""
+        path = self.folder / layout.NOTES
+        notes = []
+        for line in path.read_bytes().splitlines() if path.exists() else ():
+            with contextlib.suppress(ValueError):  # a line cut short by a crash
+                notes.append(json.loads(line))
+        return notes
+
+    def add_note(self, text: str, author: str) -> None:
+        note = {"created": now(), "author": author, "text": text}
+        with (self.folder / layout.NOTES).open("a", encoding="utf-8") as file:
+            file.write("\n" + json.dumps(note))
+
+    def _blank(self, first: int, count: int) -> Batch:
+        channels, axes = len(self.rig.channels), len(self.rig.axes)
+        volts = np.full((count, channels), np.nan, dtype=np.float32)
+        return Batch(first, volts, np.full((count, 2, axes), -1, np.int16), np.zeros(channels))
+
+    def _frame(self, batch: Batch, signals: Sequence[str] | None) -> "pd.DataFrame":
+        import pandas as pd
+
+        calibration = self.rig.calibration
+        values = calibration.signals(batch.volts, batch.offsets)
+        columns: dict[str, Any] = {"time": self.time(np.arange(batch.first, batch.end))}
+        for name in calibration.names if signals is None else signals:
+            columns[name] = values[:, calibration.names.index(name)]
+        for row, kind, names in ((1, "mode", self.rig.valves.modes), (0, "state", STATE_NAMES)):
+            for i, axis in enumerate(self.rig.axes):
+                codes: Any = batch.decisions[:, row, i]
+                columns[f"{kind}_{axis}"] = pd.Categorical.from_codes(codes, pd.Index(names))
+        return pd.DataFrame(columns)

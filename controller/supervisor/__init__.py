@@ -1,0 +1,1 @@
+"""The supervisor: watches every sample, and decides when the law may work the valves."""

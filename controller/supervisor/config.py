@@ -1,0 +1,82 @@
+"""What a supervisor is built from."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from controller.compiled import Floats
+from controller.damper import Damper
+from controller.law.build import build_law
+from controller.law.settings import LawSettings
+from controller.supervisor import kernel
+from controller.supervisor.checks import Check, build_checks
+from controller.supervisor.signals import build_signals
+from controller.supervisor.states import STARTUP
+from controller.valves import ValveTable
+
+
+@dataclass(frozen=True)
+class Input:
+    """An analogue channel."""
+
+    name: str
+    unit: str
+    gain: float
+    bias: float
+    max_offset: float = math.inf  # finite: zeroed at start-up
+    max_noise: float = math.inf  # RMS that counts as still
+
+
+@dataclass(frozen=True)
+class Config:
+    """SI units; times in seconds."""
+
+    sample_rate: float
+    control_rate: float
+    channels: Sequence[Input]
+    weights: Floats  # (signal, channel): the channels, then the derived signals
+    checks: Sequence[Check]
+    axes: Sequence[str]
+    inputs: Sequence[int]  # by axis, the signal that is its base acceleration
+    dampers: Sequence[Damper]
+    law: LawSettings
+    valves: ValveTable
+    threshold: float
+    standby_after: float
+    settling: float
+    offset_time: float
+    recovery_wait: float
+    restart_wait: float
+
+
+def build(config: Config) -> tuple[kernel.Model, kernel.State]:
+    c, channels, axes = config, config.channels, len(config.axes)
+    rules = kernel.Rules(
+        inputs=np.array(c.inputs, dtype=np.int64),
+        patterns=np.array(c.valves.patterns, dtype=np.int64),
+        zeroing=np.array([(channel.max_offset, channel.max_noise) for channel in channels]),
+        fail_safe_mode=c.valves.fail_safe,
+        threshold=float(c.threshold),
+        settling=round(c.settling * c.control_rate),
+        averaging=max(1, round(c.offset_time * c.control_rate)),
+        standby_after=max(1, round(c.standby_after * c.control_rate)),
+        recovery_wait=round(c.recovery_wait * c.sample_rate),
+    )
+    machine = kernel.Machine(
+        status=np.zeros(kernel.BAD_OFFSET + 1, dtype=np.int64),
+        states=np.zeros(axes, dtype=np.int64),
+        modes=np.zeros(axes, dtype=np.int64),
+        relays=np.zeros(axes * len(c.valves.relays), dtype=np.int64),
+        quiet=np.zeros(axes, dtype=np.int64),
+        sums=np.zeros((2, len(channels))),
+    )
+    gains, biases = (np.array([getattr(i, key) for i in channels]) for key in ("gain", "bias"))
+    signals = build_signals(gains, biases, c.weights, max(1.0, c.sample_rate / c.control_rate))
+    checks = build_checks(c.checks, len(channels), c.sample_rate)
+    law = build_law(c.dampers, c.law, 1 / c.control_rate)
+    model = kernel.Model(rules, signals[0], checks[0], law[0])
+    state = kernel.State(machine, signals[1], checks[1], law[1])
+    kernel.de_energise(model, state, STARTUP)
+    return model, state

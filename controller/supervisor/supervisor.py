@@ -1,0 +1,162 @@
+"""The whole controller: volts and actions in, decisions and events out.
+
+Its decisions depend only on the samples, and on the sample before which each action was
+applied. That is what makes a recording replay exactly, however it is cut into blocks.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from controller.compiled import Floats, Ints
+from controller.supervisor import checks, kernel, signals
+from controller.supervisor.config import Config, build
+from controller.supervisor.narrator import Event, Narrator
+from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP, STATE_NAMES
+
+Snapshot = dict[str, Floats | Ints]
+_SEVERITIES = {
+    "bad-measurement": checks.SELF_CLEARING,
+    "device-fault": checks.DEVICE_FAULT,
+    "stop": checks.LATCHED,
+}
+
+
+class Refused(Exception):
+    """An action cannot be applied in the present state."""
+
+
+@dataclass(frozen=True)
+class Action:
+    """Anything but a sample that changes the controller."""
+
+    name: Literal[
+        "restart", "hold", "automatic", "reset", "zero", "stop", "device-fault", "bad-measurement"
+    ]
+    axis: str | None = None  # hold and automatic; None: every axis
+    mode: str | None = None  # hold
+    cause: str = ""  # stop and the faults
+
+
+class Supervisor:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self._model, self._state = build(config)
+        self._machine = self._state.machine
+        self._narrator = Narrator(config, self._model, self._state)
+        self._arrays: Snapshot = {
+            f"{part}.{name}": array
+            for part, arrays in self._state._asdict().items()
+            for name, array in arrays._asdict().items()
+        }
+
+    @property
+    def sample(self) -> int:
+        """The number of the next sample."""
+        return int(self._machine.status[kernel.NEXT_SAMPLE])
+
+    @property
+    def healthy(self) -> bool:
+        """The table permit."""
+        return self._machine.states[0] not in (STARTUP, FAIL_SAFE)
+
+    @property
+    def failed(self) -> bool:
+        return bool(self._machine.states[0] == FAIL_SAFE)
+
+    @property
+    def latched(self) -> bool:
+        """Whether only an operator's reset ends fail-safe."""
+        return bool(self._machine.status[kernel.SEVERITY] == checks.LATCHED)
+
+    @property
+    def relays(self) -> list[bool]:
+        return [on == 1 for on in self._machine.relays.tolist()]
+
+    @property
+    def causes(self) -> list[str]:
+        """Why each axis is in its state."""
+        return self._narrator.causes()
+
+    def samples_to_next_step(self) -> int:
+        due = signals.due(self._state.signals.clock, self._model.signals.ratio)
+        return max(1, due + 1 - self.sample)
+
+    def process(self, volts: NDArray[np.float32]) -> NDArray[np.int16]:
+        """Take (sample, channel) volts. Returns (sample, 2, axis): each state, then each mode."""
+        if volts.shape[1:] != (len(self.config.channels),):
+            raise ValueError(f"expected {len(self.config.channels)} channels")
+        if not (volts.dtype == np.float32 and volts.flags.c_contiguous and volts.flags.writeable):
+            volts = np.array(volts, dtype=np.float32, order="C")  # or numba would compile again
+        decisions = np.empty((len(volts), 2, len(self.config.axes)), dtype=np.int16)
+        done = 0
+        while done < len(volts):
+            taken, news = kernel.run(self._model, self._state, volts[done:], decisions[done:])
+            done += taken
+            if news:
+                self._narrator.narrate(self.sample - 1)
+        return decisions
+
+    def skip_to(self, sample: int) -> None:
+        """Pass over lost samples. The law cannot be trusted across them."""
+        if sample > self.sample:
+            if not self.failed:
+                self.apply(Action("bad-measurement", cause="samples were lost"))
+            self._machine.status[kernel.NEXT_SAMPLE] = sample
+            self._state.signals.clock[:] = sample, 0
+
+    def events(self) -> list[Event]:
+        """What has happened since the last call."""
+        return self._narrator.drain()
+
+    def apply(self, action: Action) -> None:
+        """Apply an action before the next sample, or raise Refused and change nothing."""
+        self._check(action)
+        model, state, machine, config = self._model, self._state, self._machine, self.config
+        self._narrator.add(self.sample, "action", action=asdict(action))
+        if action.name in _SEVERITIES:
+            severity = _SEVERITIES[action.name]
+            wait = config.restart_wait if action.name == "device-fault" else config.recovery_wait
+            kernel.fail(model, state, severity, self.sample + round(wait * config.sample_rate))
+            self._narrator.fault(self.sample, action.name, action.cause, severity)
+        elif action.name == "restart":
+            kernel.restart(model, state)
+            state.signals.clock[:] = self.sample, 0
+        elif action.name in ("reset", "zero"):
+            kernel.de_energise(model, state, STARTUP)
+        for i, axis in enumerate(config.axes):
+            if action.name == "hold" and action.axis in (None, axis):
+                machine.states[i] = MANUAL
+                kernel.command(model, state, i, config.valves.modes.index(action.mode))
+            elif action.name == "automatic" and action.axis in (None, axis):
+                shaken = machine.quiet[i] < model.rules.standby_after
+                machine.states[i] = CONTROL if shaken else STANDBY
+        self._narrator.narrate(self.sample)
+
+    def _check(self, action: Action) -> None:
+        config = self.config
+        if action.axis not in (None, *config.axes):
+            raise Refused(f"no axis {action.axis!r}: this rig has {', '.join(config.axes)}")
+        if action.name == "hold" and action.mode not in config.valves.modes:
+            raise Refused(f"no mode {action.mode!r}: this rig has {', '.join(config.valves.modes)}")
+        if action.name == "reset":
+            if not self.failed:
+                raise Refused("the rig is not in fail-safe")
+            for check, active in zip(config.checks, self._state.checks.active, strict=True):
+                if active and check.severity > checks.WARNING:
+                    raise Refused(f"the fault is still present ({check.key})")
+        elif action.name not in _SEVERITIES and not self.healthy:
+            state = STATE_NAMES[self._machine.states[0]]
+            raise Refused(f"the rig is in {state}: {self.causes[0]}")
+
+    def snapshot(self) -> Snapshot:
+        """Everything that later decisions depend on. Recordings store it under these names."""
+        return {name: array.copy() for name, array in self._arrays.items()}
+
+    def restore(self, snapshot: Mapping[str, ArrayLike]) -> None:
+        for name, array in self._arrays.items():
+            array[...] = np.reshape(snapshot[name], array.shape)
+        self._narrator.catch_up()
