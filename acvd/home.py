@@ -1,0 +1,63 @@
+"""Where a user's secret and data live when no option names another place."""
+
+import os
+import secrets
+from pathlib import Path
+
+import filelock
+import platformdirs
+
+from daq.errors import InputError
+
+MOTIONS, RUNS, JOURNAL = "motions", "runs", "journal"  # inside the data folder
+_SHORTEST_SECRET = 12
+
+
+def home() -> Path:
+    """Private to this user: the secret, and a lock for each running rig."""
+    folder = Path(os.environ.get("ACVD_HOME") or platformdirs.user_data_dir("acvd", False))
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+def data_folder(given: Path | None = None) -> Path:
+    """Shared by the service and the dashboard. It need not exist."""
+    if chosen := given or os.environ.get("ACVD_DATA"):
+        return Path(chosen).resolve()
+    return home() / "data" if os.environ.get("ACVD_HOME") else Path.home() / "acvd-data"
+
+
+def secret_file() -> Path:
+    return Path(os.environ.get("ACVD_SECRET_FILE") or home() / "secret")
+
+
+def read_secret() -> str | None:
+    """The operators' secret, if this PC has one."""
+    if secret := os.environ.get("ACVD_SECRET"):
+        source = "ACVD_SECRET"
+    elif secret_file().is_file():
+        source = str(secret_file())
+        secret = secret_file().read_text(encoding="utf-8-sig", errors="replace")
+    else:
+        return None
+    if len(secret.strip()) < _SHORTEST_SECRET:
+        raise InputError(f"{source}: the secret must have at least {_SHORTEST_SECRET} characters")
+    return secret.strip()
+
+
+def ensure_secret() -> str:
+    """The secret, generated at the first start."""
+    with filelock.FileLock(home() / "secret.lock"):
+        if (secret := read_secret()) is None:
+            secret = "-".join(secrets.token_hex(2) for _ in range(6))
+            secret_file().touch(mode=0o600)
+            secret_file().write_text(secret + "\n", encoding="utf-8")
+    return secret
+
+
+def inside(folder: Path, name: str) -> Path:
+    """The path that ``name``, from a command or a page, means. It never leaves ``folder``."""
+    parts = name.replace("\\", "/").split("/")
+    if any(part.strip(". ") == "" or ":" in part or "\0" in part for part in parts):
+        raise InputError(f"{name!r} is not the name of a file inside {folder}")
+    return folder.joinpath(*parts)

@@ -1,0 +1,1 @@
+"""The MQTT interface. docs/mqtt.md describes each topic."""

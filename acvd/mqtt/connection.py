@@ -1,0 +1,56 @@
+"""Connecting to a rig's broker."""
+
+import asyncio
+import logging
+import ssl
+from collections.abc import Coroutine
+from pathlib import Path
+from typing import Any, TypeVar
+
+import aiomqtt
+
+from acvd.rig.sections import Broker
+from daq.errors import InputError
+
+_T = TypeVar("_T")
+_QUIET = logging.getLogger("acvd.mqtt")  # callers report a lost broker in their own words
+_QUIET.addHandler(logging.NullHandler())
+_QUIET.propagate = False
+
+
+def run_async(main: Coroutine[Any, Any, _T]) -> _T:
+    """``asyncio.run`` on the selector loop: aiomqtt cannot use Windows's default one."""
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        return runner.run(main)
+
+
+def new_client(broker: Broker, will: aiomqtt.Will | None = None) -> aiomqtt.Client:
+    """Connects in ``async with``, and raises aiomqtt.MqttError when it cannot or no longer is."""
+    password = context = None
+    try:
+        if broker.password_file:
+            password = Path(broker.password_file).read_text(encoding="utf-8-sig").strip()
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"broker.password_file: cannot be read: {error}") from None
+    try:
+        if broker.tls:
+            context = ssl.create_default_context(cafile=broker.ca_file)
+    except OSError as error:
+        raise InputError(f"broker.ca_file: {broker.ca_file}: {error}") from None
+    return aiomqtt.Client(
+        broker.host,
+        broker.port,
+        username=broker.username,
+        password=password,
+        tls_context=context,
+        protocol=aiomqtt.ProtocolVersion.V311,
+        will=will,
+        keepalive=5,
+        timeout=5,
+        logger=_QUIET,
+        max_queued_incoming_messages=5000,
+    )
+
+
+def payload_of(message: aiomqtt.Message) -> bytes:
+    return bytes(message.payload) if isinstance(message.payload, bytes | bytearray) else b""
