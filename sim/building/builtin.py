@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from controller.damper import Damper
 from daq.units import GRAVITY
 from sim.building.dampers import Tmd
 from sim.building.model import Building, Takeda
@@ -18,6 +19,10 @@ def tower30() -> Building:
         damping_ratio=0.03,
         takeda=Takeda(tuple(np.linspace(46_800e3, 14_040e3, 30).tolist())),
     )
+
+
+# The ACVD that the thesis puts on that tower: μ = 0.05, λ = 0.5, three modes.
+TOWER30_ACVD = Damper(743.8e3, 4466e3, 2233e3, (5243e3, 2102e3, 843e3))
 
 
 def steel20() -> Building:

@@ -1,0 +1,1 @@
+"""Building studies: their files, standard dampers, sweeps, plots, and the demo motion."""
