@@ -11,6 +11,9 @@ def parse_toml(text: str, source: str, newest_format: int) -> dict[str, Any]:
     try:
         data = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
+        # Web pages give no-break spaces, and Japanese keyboards wide ones.
+        if (plain := text.replace("\u00a0", " ").replace("\u3000", " ")) != text:
+            return parse_toml(plain, source, newest_format)
         hint = ""
         if any(mark in text for mark in "“”"):
             hint = '. Use straight quotes ("), not curly ones'

@@ -8,6 +8,7 @@ from daq.arrays import Floats
 from daq.readers.model import Channel
 
 _FLAT = 3  # samples in a row at the extreme
+_MARKERS = (-999.0, -9999.0, -99999.0, 9.9e37, 9.91e37, 1.7e38)
 _LEVELS = 20  # a signal with fewer distinct values is a switch or a staircase
 
 
@@ -16,6 +17,8 @@ def checked(channel: Channel) -> Channel:
     values = channel.values
     if not len(values):
         return channel.noting("holds no samples")
+    channel = _without_markers(channel)
+    values = channel.values
     if len(missing := np.flatnonzero(~np.isfinite(values))):
         values = np.where(np.isfinite(values), values, np.nan)
         channel = replace(channel, values=values).noting(
@@ -27,6 +30,18 @@ def checked(channel: Channel) -> Channel:
         if count := _clipped(values, limit):
             channel = channel.noting(f"looks clipped: {count} samples sit at {limit:.6g}")
     return channel
+
+
+def _without_markers(channel: Channel) -> Channel:
+    """NaN for a logger's "no reading", if it lies far outside the rest."""
+    values = channel.values
+    for marker in _MARKERS:
+        if (at := values == marker).any():
+            rest = np.abs(values[~at & np.isfinite(values)])
+            if len(rest) > len(values) / 2 and 0 < 20 * rest.max() < abs(marker):
+                values = np.where(at, np.nan, values)
+                channel = channel.noting(f"{marker:g} is taken to mark a missing value")
+    return replace(channel, values=values)
 
 
 def _clipped(values: Floats, limit: float) -> int:

@@ -81,6 +81,8 @@ def _with_dt(channel: Channel, dt: float | None) -> Channel:
     if channel.dt is not None and not 1e-12 < channel.dt < 1e9:
         channel = replace(channel, dt=None, times=None).noting("the file's time step is impossible")
     if dt is None:
+        if channel.dt == 1 and channel.times is None:
+            return channel.noting("a step of 1 s often stands for no timing: --dt replaces it")
         return channel
     # LabVIEW writes a step of 1 for data without timing, and rounds others to six decimals.
     if channel.dt is None or (

@@ -2,9 +2,10 @@
 
 import codecs
 import re
+import warnings
 from pathlib import Path
 
-from daq.errors import InputError
+from daq.errors import InputError, InputWarning
 
 MAX_BYTES = 2_000_000_000
 
@@ -14,19 +15,27 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _JAPANESE = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]{2}|[\u3041-\u30ff秒]")
 _WESTERN_WORDS = re.compile(rb"[\x80-\xff]{3}|[\x81-\x90\x9a-\x9f]")
-_CODE_PAGES = ["cp932", "euc_jp", "gb18030", "cp949", "big5", "cp1251", "cp1252"]
+_DOUBTFUL = ["euc_jp", "gb18030", "cp949", "big5", "cp1251"]
+_CODE_PAGES = ["cp932", *_DOUBTFUL, "cp1252"]
 
 
 def read_text(path: Path | str) -> str:
     """A text file in any common encoding, with ``\\n`` for its line ends."""
     try:
-        return decode(read_bytes(Path(path)))
+        data = read_bytes(Path(path))
+        text = decode(data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    # Chinese, Korean and Cyrillic code pages are easily taken for one another.
+    if _encoding(data) in _DOUBTFUL and not re.sub(r"#.*", "", text).isascii():
+        message = f"{path}: the encoding had to be guessed: check any names, or save it as UTF-8"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return text
 
 
 def read_bytes(path: Path, count: int = -1) -> bytes:
@@ -52,7 +61,7 @@ def read_bytes(path: Path, count: int = -1) -> bytes:
 
 def decode(data: bytes) -> str:
     # DOS ends a file with Ctrl-Z, and loggers that lose power leave zeros.
-    text = _characters(data).lstrip("\ufeff").rstrip("\x00\x1a")
+    text = data.decode(_encoding(data), errors="replace").lstrip("\ufeff").rstrip("\x00\x1a")
     if len(_CONTROL.findall(text, 0, 4096)) > 8:
         raise InputError("this is not text, nor a binary format that acvd reads")
     if "\r" in text:
@@ -61,19 +70,20 @@ def decode(data: bytes) -> str:
     return text
 
 
-def _characters(data: bytes) -> str:
+def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+            return encoding
     head = data[:2000]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
-        return data.decode("utf-16-le" if odd > even else "utf-16-be", errors="replace")
-    data = data.removeprefix(codecs.BOM_UTF8)
+        return "utf-16-le" if odd > even else "utf-16-be"
     try:
-        return data.decode("utf-8")
+        if not data.isascii():
+            data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode(_code_page(data), errors="replace")
+        return _code_page(data)
+    return "utf-8"
 
 
 def _code_page(data: bytes) -> str:

@@ -17,6 +17,7 @@ _SI = {
     **{f"{name}/s^2": (size, ACCELERATION) for name, size in _LENGTHS.items()},
     "g": (GRAVITY, ACCELERATION),
     "mg": (GRAVITY / 1000, ACCELERATION),
+    "ug": (GRAVITY / 1e6, ACCELERATION),
     "gal": (0.01, ACCELERATION),
     "s": (1.0, "s"),
     "ms": (1e-3, "s"),
@@ -34,10 +35,11 @@ _SI = {
 }
 _SPELLINGS = {
     "g": r"g|g'?s|g-?force",
+    "ug": r"[uμ]g",
     "gal": r"gals?|ガル|gal\(cm/s.*\)",
     "s": r"s|secs?\.?|seconds?|sek|秒",
     "ms": r"ms|msecs?|millisec(ond)?s?|millis|ミリ秒",
-    "us": r"[uμ](s|sec)|microsec(ond)?s?",
+    "us": r"[uμ](s|sec)|microsec(ond)?s?|micros",
     "min": r"min|minutes?",
     "V": r"v|volts?",
     "N": r"newtons?",
@@ -50,6 +52,7 @@ _PER_SECOND = re.compile(
 _OTHERS = {"%", "-", "Hz", "deg", "rad", "°C", "degC", "bar", "psi", "kgf", "tf", "lbf", "mA"}
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*", re.S)
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[,/]\s*|_|\s+)([^_\s]+)")
+_TIME_IN = re.compile(r"(?:time(?:stamp)?|elapsed)?(millis|micros|ms|msec|usec)", re.I)
 
 
 def known_unit(text: str) -> str | None:
@@ -103,7 +106,9 @@ def split_heading(heading: str) -> tuple[str, str | None]:
             return match[1], spelt(match[2])
         if unit := known_unit(match[3] or ""):
             return match[1], spelt(unit)
-    elif match := _SUFFIXED.fullmatch(heading):
+    elif match := _TIME_IN.fullmatch(heading):
+        return heading, known_unit(match[1])
+    elif match := _SUFFIXED.fullmatch(re.sub(r"(?<=m)_s(?:_?2|_s)$", "/s2", heading)):
         unit = known_unit(match[2].replace("mps2", "m/s2").replace("ms2", "m/s2"))
         # A last letter is as often a label (point G, north, vertical), so few are taken as units.
         doubtful = match[2] in ("N", "V", "v", "S", "M", "m", "h", "in", "min", "ns", "-")

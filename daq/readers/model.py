@@ -27,6 +27,8 @@ class Channel:
     """What a user should be told before trusting this channel."""
     start: float = 0.0
     """The time of the first sample in seconds; zero for dates and times of day."""
+    blanks: int = 0
+    """How many of the missing values are empty cells, as a recorder leaves in a gap."""
 
     @property
     def peak(self) -> float:

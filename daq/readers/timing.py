@@ -1,6 +1,5 @@
 """A step, and what is odd about the timing, from each sample's time."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,6 +41,10 @@ def timing_of(times: Floats) -> Timing:
     steps = np.diff(times)
     if not (steps > 0).any():
         raise InputError("the time column never increases: sort the rows by time")
+    if steps.min() == 0 and np.mean(steps == 0) > 0.2 and np.sum(steps > 0) > 1:
+        spread = timing_of(_between_ticks(times))
+        note = "rows share time stamps, and were spaced evenly between them"
+        return replace(spread, notes=(*notes, note, *spread.notes))
     dt = float(f"{np.median(steps[steps > 0]):.7g}")
     usual = np.quantile(steps, 0.99, method="lower")
     if len(gaps := np.flatnonzero(steps > 1.5 * max(dt, usual if len(steps) > 100 else 0))):
@@ -57,6 +60,13 @@ def timing_of(times: Floats) -> Timing:
     return Timing(dt, start, times, tuple(notes))
 
 
+def _between_ticks(times: Floats) -> Floats:
+    """Times from a clock that is slower than the sampling, and right when it ticks."""
+    ticks, rows = np.flatnonzero(np.diff(times)) + 1, np.arange(len(times))
+    mean = (times[ticks[-1]] - times[ticks[0]]) / (ticks[-1] - ticks[0])
+    return np.asarray(np.interp(rows, ticks, times[ticks] - mean * ticks) + mean * rows)
+
+
 def _uniform_step(times: Floats) -> float | None:
     """The step, if the times are uniform apart from the rounding of their printed digits."""
     elapsed = times - times[0]
@@ -67,13 +77,16 @@ def _uniform_step(times: Floats) -> float | None:
     scatter = float(np.ptp(elapsed - dt * rows))
     if scatter > _JITTER * dt:
         steps = np.diff(times)
-        # One lost row also keeps within a digit of the line, but rounding recurs all through.
-        lost = steps.min() > 0 and 0 < np.mean(steps > 1.5 * dt) < 0.02
-        if lost or steps.min() < 0 or scatter > 1.1 * _last_digit(times):
+        # A lost or doubled row also keeps within a digit of the line, but rounding recurs.
+        odd = np.sum((steps > 1.5 * dt) | (steps == 0))
+        if 0 < odd < max(3, 0.02 * len(steps)) or steps.min() < 0:
             return None
-        if steps.max() > 1.5 * dt and steps.min() > 0 and np.sum(steps > 1.5 * dt) < 3:
+        # With a fixed number of significant digits, or in single precision, the end is coarsest.
+        single = float(np.spacing(np.float32(min(np.abs(times).max(), 1e30))))
+        digit = _last_digit(times[-max(100, len(times) // 20) :])
+        if scatter > 1.1 * (digit + (single if single < dt else 0)):
             return None
-    return _simplest(dt, max(scatter / len(times), dt * 1e-11))
+    return _simplest(dt, max(4 * scatter / len(times) ** 1.5, dt * 1e-11))
 
 
 def _last_digit(times: Floats) -> float:
@@ -86,7 +99,8 @@ def _last_digit(times: Floats) -> float:
 def _simplest(dt: float, doubt: float) -> float:
     """The step or rate of fewest digits within ``doubt`` of ``dt``: 1/1024, not 0.00097656."""
     for digits in range(1, 13):
-        for candidate in (float(f"{dt:.{digits}g}"), 1 / float(f"{1 / dt:.{digits}g}")):
-            if math.isclose(candidate, dt, rel_tol=0, abs_tol=doubt):
-                return candidate
+        candidates = float(f"{dt:.{digits}g}"), 1 / float(f"{1 / dt:.{digits}g}")
+        nearest = min(candidates, key=lambda candidate: abs(candidate - dt))
+        if abs(nearest - dt) <= doubt:
+            return nearest
     return dt

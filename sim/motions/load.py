@@ -1,6 +1,7 @@
 """One acceleration channel of a file, as a motion."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +65,7 @@ def _acceleration(channel: Channel, unit: str | None) -> Channel:
     if unit is not None and converted.unit not in ("m", "m/s", "N", "Pa", "s"):
         size, given = option_unit(unit)
         values = channel.values * size
-        calibrated = Channel(channel.name, values, channel.dt, given, channel.times).in_si()
+        calibrated = replace(channel, values=values, unit=given).in_si()
         if calibrated.unit == ACCELERATION:
             return calibrated.noting(f"1 {channel.unit} is taken as {size:g} {given}, from --unit")
     raise InputError(
@@ -74,11 +75,16 @@ def _acceleration(channel: Channel, unit: str | None) -> Channel:
 
 
 def _uniform(channel: Channel) -> Channel:
-    if channel.dt is None:
-        raise InputError("the file does not state a time step: give --dt, such as 0.01")
     if len(channel.values) < 2:
         raise InputError(f"channel '{channel.name}' has fewer than two samples")
-    if len(missing := np.flatnonzero(~np.isfinite(channel.values))):
+    if (dt := channel.dt) is None:
+        raise InputError("the file does not state a time step: give --dt, such as 0.01")
+    missing = np.flatnonzero(~np.isfinite(channel.values))
+    if 0 < len(missing) == channel.blanks < len(channel.values) / 2:
+        known = np.flatnonzero(np.isfinite(channel.values))
+        values = np.interp(np.arange(len(channel.values)), known, channel.values[known])
+        channel = replace(channel, values=values).noting("gaps were bridged by straight lines")
+    elif len(missing):
         raise InputError(
             f"channel '{channel.name}' has {len(missing)} missing or NaN values, the first at "
             f"sample {missing[0] + 1}: fill them in or cut the record before it"
@@ -87,11 +93,11 @@ def _uniform(channel: Channel) -> Channel:
         return channel
     if (np.diff(channel.times) < 0).any():
         raise InputError("time runs backwards in the file: sort its rows, or split it into runs")
-    steps = (channel.times[-1] - channel.times[0]) / channel.dt
+    steps = (channel.times[-1] - channel.times[0]) / dt
     if not 1 <= steps <= min(100 * len(channel.values), MAX_SAMPLES / 10):
         raise InputError("the times are too uneven to resample: check the time column")
     from sim.motions.resample import resample_uneven
 
-    values = resample_uneven(channel.times, channel.values, channel.dt)
-    notes = (*channel.notes, f"resampled to a uniform step of {channel.dt:g} s")
+    values = resample_uneven(channel.times, channel.values, dt)
+    notes = (*channel.notes, f"resampled to a uniform step of {dt:g} s")
     return Channel(channel.name, values, channel.dt, channel.unit, None, notes)

@@ -12,7 +12,8 @@ from daq.readers.decoding import read_text
 from daq.readers.labels import ACCELERATION, option_unit, si_equivalent
 from daq.readers.tables.dialect import detect
 from daq.readers.tables.grid import read_grid
-from daq.readers.tables.preamble import facts_in, headings
+from daq.readers.tables.headings import headings
+from daq.readers.tables.preamble import facts_in
 
 Target = Callable[[Floats], Floats]
 """Pseudo-acceleration in m/s², from periods in seconds."""

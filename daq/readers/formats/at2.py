@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from daq.errors import InputError
 from daq.readers.model import Channel, DataFile
 from daq.readers.tables.preamble import NUMBER, facts_in, to_float
@@ -10,7 +12,8 @@ from daq.readers.tables.series import count_notes, read_series
 
 _GAP = r"[\s,;\"]{0,80}"
 _NEW = re.compile(
-    rf"NPTS{_GAP}={_GAP}(\d{{1,12}}){_GAP}DT{_GAP}={_GAP}({NUMBER}|,\d{{1,20}})", re.I
+    rf"NPTS{_GAP}={_GAP}(\d{{1,12}}){_GAP}DT{_GAP}={_GAP}({NUMBER}|,\d{{1,20}})( *ms)?",
+    re.I,
 )
 _OLD = re.compile(rf"^{_GAP}(\d{{1,12}})[\s,;]{{1,80}}({NUMBER}){_GAP}NPTS{_GAP}DT", re.I)
 _HEADER_LINES = 5000
@@ -19,7 +22,8 @@ _HEADER_LINES = 5000
 def read(lines: Sequence[str]) -> DataFile | None:
     for index, line in enumerate(lines[:_HEADER_LINES]):
         if "npts" in line.lower() and (match := _NEW.search(line) or _OLD.search(line)):
-            return _read(lines, index, int(match[1]), to_float(match[2]))
+            size = 1e-3 if match.lastindex == 3 else 1.0
+            return _read(lines, index, int(match[1]), to_float(match[2]) * size)
     return None
 
 
@@ -29,7 +33,11 @@ def _read(lines: Sequence[str], index: int, count: int, dt: float) -> DataFile |
         return None  # a row a sample: a table that kept the header of the file it came from
     if not dt:
         raise InputError(f"line {index + 1}: the time step is zero")
+    if any(_NEW.search(line) or _OLD.search(line) for line in lines[index + 1 :] if "T" in line):
+        raise InputError("the file has more than one NPTS line: save each record on its own")
     values = read_series(lines, index + 1)
+    if len(values) > 8 and np.allclose(np.diff(values[::2]), dt, rtol=0.01, atol=0):
+        return None  # the same, cut short
     header = lines[: index + 1]
     is_peer = re.search(r"PEER|PACIFIC ENG|TIME (SERIES|HISTORY)", " ".join(header), re.I)
     channel = Channel("1", values, dt, facts_in(header).unit)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from daq.errors import InputError
-from daq.readers.formats.header import number_of, peak_notes
+from daq.readers.formats.header import number_of, peak_notes, text_of
 from daq.readers.labels import known_unit
 from daq.readers.model import Channel, DataFile
 from daq.readers.tables.preamble import NUMBER, to_float
@@ -16,12 +16,21 @@ _ACCELERATION = re.compile(
 _END = re.compile(r"points of \w+ data|^\W{0,9}/&|corrected accelerogram", re.I)
 _CHANNEL = re.compile(r"chan +(\d{1,4}) *: *(\S+(?: deg)?)", re.I)
 _TITLE = re.compile(r"\W{0,9}corrected accelerogram", re.I)
+_RELATIVES = re.compile(r"corrected accelerogram|\(Format v\d|^response (and|spectr)", re.I)
+
+
+def _has_numeric_header(lines: Sequence[str]) -> bool:
+    return any(re.fullmatch(r"(?=.{70})[ \d-]+", line) for line in lines[:60])
 
 
 def read(lines: Sequence[str]) -> DataFile | None:
     if not any(_ACCELERATION.match(line) for line in lines[:300]):
-        if any(re.match(r"\s*uncorrected accelerogram data", line, re.I) for line in lines[:2]):
-            raise InputError("no block of corrected acceleration: CSMIP files are read as V2 only")
+        # Their numeric headers and further blocks would pass for samples in plain text.
+        if any(_RELATIVES.search(line) for line in lines[:2]) and _has_numeric_header(lines):
+            raise InputError(
+                "this is a CSMIP V1 or V3, COSMOS or GeoNet file, which acvd does not read: "
+                "get the record as CSMIP V2, or save its samples as a column of text"
+            )
         return None
     channels: list[Channel] = []
     top = 0
@@ -35,7 +44,8 @@ def read(lines: Sequence[str]) -> DataFile | None:
             values = read_series(lines, index + 1, top)
             named = _CHANNEL.search("\n".join(header))
             name = f"Chan {named[1]}: {named[2]}" if named else f"Chan {len(channels) + 1}"
-            units = [known_unit(word) for word in re.findall(r"[a-z]+/[\w/^]+", match[3].lower())]
+            said = f"{match[3]} {text_of(header, 'Peak acceleration')}"
+            units = [known_unit(word) for word in re.findall(r"[a-z]+/[\w/^]+", said.lower())]
             channel = Channel(name, values, to_float(match[2]) or None, next(iter(units), None))
             channels.append(
                 channel.noting(

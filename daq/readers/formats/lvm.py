@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from daq.errors import InputError
 from daq.readers.formats.header import find
-from daq.readers.labels import spelt
+from daq.readers.labels import spelt, split_heading
 from daq.readers.model import Channel, DataFile
 from daq.readers.tables.cells import number
 from daq.readers.tables.dialect import Dialect
@@ -38,7 +38,7 @@ def read(lines: Sequence[str]) -> DataFile | None:
     mark = next((mark for mark in marks if mark), None)
     if mark is None:
         raise InputError("this LVM file has no row of channel names (X_Value...): it is cut short")
-    dialect = Dialect(mark[1], "." if mark[1] == "," else "either")
+    dialect = Dialect(mark[1], "either")
     channels: list[Channel] = []
     texts: dict[str, tuple[str, ...]] = {}
     notes: list[str] = []
@@ -62,7 +62,8 @@ def read(lines: Sequence[str]) -> DataFile | None:
             elif name and name.lower() != "comment":
                 # With an X column each, a channel's header cells may stand above that column.
                 above = place if group.cell("Delta_X", place) else own
-                channel = Channel(name, values, unit=spelt(group.cell("Y_Unit_Label", above)))
+                unit = spelt(group.cell("Y_Unit_Label", above)) or split_heading(name)[1]
+                channel = Channel(name, values, unit=unit)
                 channel = channel.noting(*(column.notes if column else ()))
                 channels.append(_timed(channel, timing, group, above))
     return DataFile("LabVIEW LVM", tuple(channels), texts, tuple(dict.fromkeys(notes)))

@@ -23,7 +23,7 @@ _FORTRAN = re.compile(r"([-+]?\d*\.\d*)(?:[dD]([-+]?\d+)|([-+]\d{3}))")
 _TOUCHING = re.compile(r"(?<=[\d.])(?=[-+](?!\d{3}(?![\d.,])))")
 _WITH_UNIT = re.compile(r"([-+\d.,]+(?:[eE][-+]?\d+)?) ?([^\d\s.,].{0,12})")
 _CLOCK = re.compile(
-    r"(?:(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})[ T_]+)?(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
+    r"(?:(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})[ T_]+)?(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+|:\d{3})?)"
     r" ?([AP]M)? ?(Z|UTC|[-+]\d\d:?\d\d)?",
     re.ASCII,
 )
@@ -73,7 +73,7 @@ def clock(cell: str, day_first: bool = True) -> float | None:
     if hours is None and first:  # with a date, 12:30 is hours and minutes
         hours, minutes, seconds = minutes, seconds[:2], "0"
     hour = int(hours or 0) % 12 + 12 * (half == "PM") if half else int(hours or 0)
-    total = hour * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
+    total = hour * 3600 + int(minutes) * 60 + float(re.sub("[,:]", ".", seconds))
     if zone and zone[0] in "+-":
         total -= _offset(zone)
     if first is None:
@@ -113,6 +113,6 @@ def split_blanks(line: str) -> list[str]:
 
 
 def _parts(cell: str) -> list[str]:
-    parts = _TOUCHING.split(cell)
-    is_date = not re.search("[.,]", cell) and cell.count("-") == 2
+    parts = _TOUCHING.split(cell) if re.search("[.,]", cell) else re.split(r"(?<=\d)(?=-)", cell)
+    is_date = not re.search("[.,]", cell) and cell.count("-") == 2 and cell[0] != "-"
     return parts if not is_date and all(number(p, "either") is not None for p in parts) else [cell]

@@ -24,6 +24,8 @@ class Column:
     units: set[str] = field(default_factory=set)
     """Those written beside the numbers."""
     notes: list[str] = field(default_factory=list)
+    marked: int = 0
+    """The cells that hold NaN or a word, as against nothing."""
 
 
 class ColumnReader:
@@ -41,6 +43,7 @@ class ColumnReader:
         try:
             block = self._all_numbers(cells)
             self.numbers += len(cells)
+            self.column.marked += int(np.isnan(block).sum())
             self.column.filled = self.rows + len(cells)
         except ValueError:
             block = self._one_by_one(cells, lines)
@@ -85,6 +88,7 @@ class ColumnReader:
         column = self.column
         column.values = np.concatenate(self.blocks)
         self.blocks.clear()
+        column.marked += len(self.words)
         if self.first_word and len(self.words) > self.numbers:
             words = [""] * self.rows
             for row in np.flatnonzero(~np.isnan(column.values)):

@@ -66,6 +66,11 @@ def detect(lines: Sequence[str]) -> Dialect:
     scores = [_score(dialect, sample) for dialect in candidates]
     # Numbers in a preamble must not decide between dialects that read the data equally well.
     best = candidates[max(range(len(scores)), key=lambda i: (scores[i], -i))]
+    if best.separator == "," and (row := _split_decimals(sample)):
+        raise InputError(
+            f"'{row[:60]}' seems to use commas both between values and within them: "
+            "save the file with semicolons or tabs between the columns"
+        )
     if best.separator == "\t" and _is_aligned_with_tabs(sample, best):
         return Dialect(BLANKS, best.decimal)
     return best
@@ -102,6 +107,16 @@ def _is_one_column_with_commas(sample: list[str], lines: Sequence[str]) -> bool:
         f"'{rows[0].strip()}' could be one number with a decimal comma or two integers: "
         "add a first line that names the columns"
     )
+
+
+def _split_decimals(sample: list[str]) -> str | None:
+    """A row like ``0,01,-0,0063``, if all are pairs of integers and some look like decimals."""
+    rows = [line.strip() for line in sample if not re.search(r"[A-Za-z]", line)]
+    if not all(re.fullmatch(r"-?\d+,\d+(, ?-?\d+,\d+)+", row) for row in rows):
+        return None
+    if any(re.match(r"-?0\d", cell) for row in rows for cell in row.split(",")[::2]):
+        return None  # integers padded with zeros
+    return next((row for row in rows if re.search(r",0\d|-0,", row)), None)
 
 
 def _is_aligned_with_tabs(sample: list[str], dialect: Dialect) -> bool:

@@ -76,6 +76,8 @@ def _is_data(line: str, cells: list[str], dialect: Dialect, numeric: list[int]) 
 def _first_row(lines: Sequence[str], dialect: Dialect, numeric: list[int], notes: list[str]) -> int:
     for index, line in enumerate(lines):
         cells = dialect.split(line)
+        if _is_spoilt_row(cells, lines[index + 1 : index + 2], dialect):
+            return index
         if not _is_data(line, cells, dialect, numeric):
             continue
         read = [cells[p] for p in numeric if p < len(cells) and cells[p].strip()]
@@ -96,12 +98,29 @@ def _first_row(lines: Sequence[str], dialect: Dialect, numeric: list[int], notes
     raise InputError("there are no rows of numbers in the file")
 
 
+def _is_spoilt_row(cells: list[str], following: Sequence[str], dialect: Dialect) -> bool:
+    """Whether a row is like the next but for a word before its first number: ``about 0.5``."""
+    match = re.fullmatch(r"\s*[^\W\d]+ (\S+)\s*", cells[0]) if len(cells) > 1 else None
+    below = dialect.split(following[0]) if match and following else []
+    if not match or len(below) != len(cells):
+        return False
+    row = [match[1], *cells[1:]]
+    if any(
+        (dialect.value(a) is None) != (dialect.value(b) is None)
+        for a, b in zip(row, below, strict=True)
+    ):
+        return False
+    is_numbering = row[0] != "0" and all(cell.strip().isdecimal() for cell in row)  # Ch 1, 2, 3
+    return dialect.value(row[0]) is not None and not is_numbering
+
+
 def _rows(
     lines: Sequence[str], start: int, dialect: Dialect, numeric: list[int], notes: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
     """Rows of data with their line numbers. Words among them become a row of missing values."""
     headings = {line.strip() for line in lines[:start]}
     first, doubtful, repeats = numeric[0], [], []
+    whole, short, shifted = "", 0, False
     for place, line in enumerate(islice(lines, start, None), start + 1):
         cells = dialect.split(line)
         try:
@@ -111,6 +130,16 @@ def _rows(
                 is_data = number(cells[first + 1], "either") is not None or len(numeric) == 1
         except (ValueError, IndexError):
             is_data = _is_data(line, cells, dialect, numeric)
+        if is_data and dialect.separator == BLANKS:
+            if len(cells) > numeric[-1]:
+                whole = line
+                if short and not shifted:
+                    shifted = True
+                    notes.append(f"line {short} lacks a cell: its values may be in wrong columns")
+            elif aligned := _by_position(line, whole):
+                cells = aligned
+            else:
+                short = short or place
         if is_data:
             yield from doubtful
             doubtful.clear()
@@ -121,3 +150,13 @@ def _rows(
             doubtful.append((place, cells[: numeric[-1] + 1]))
     if repeats:
         notes.append(f"the header is repeated at line {repeats[0]}: several runs may be joined")
+
+
+def _by_position(line: str, whole: str) -> list[str] | None:
+    """The cells of a fixed-width row with empty fields, each under its field in a ``whole`` row."""
+    fields, cells = list(re.finditer(r"\S+", whole)), list(re.finditer(r"\S+", line))
+    for edge in (re.Match.end, re.Match.start):
+        found = {edge(cell): cell[0] for cell in cells}
+        if "  " in line and set(found) <= set(map(edge, fields)):
+            return [found.get(edge(field), "") for field in fields]
+    return None

@@ -1,12 +1,11 @@
-"""What the lines above the data say: step, unit, count, and the columns' names and units."""
+"""What the lines above the data say: step, unit and count."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from daq.readers.labels import known_unit, si_equivalent, spelt, split_heading
-from daq.readers.tables.dialect import BLANKS, Dialect
+from daq.readers.labels import known_unit, si_equivalent
 
 NUMBER = r"(?:\d{1,12}(?:[.,]\d{1,20}|\.)?|\.\d{1,20})(?:[eEdD][-+]?\d{1,2})?"
 _FILL = r"(?:[\s=:,;\"']|\bof\b|\bis\b|\bare\b|\bin\b){0,40}"
@@ -33,9 +32,14 @@ _COUNT = re.compile(
 )
 _WORD = r"([^\s,;\"\])(]+)"
 _UNITS = (
-    re.compile(rf"(?:\bunits?\b|単位){_FILL}[\[(]?{_WORD}", re.I),
+    re.compile(rf"(?:(?:\b|amplitude|data)units?\b|単位){_FILL}[\[(]?{_WORD}", re.I),
     re.compile(rf"\bacc\w{{0,12}}[^\n,;\t]{{0,30}}?(?:\bin |[\[(]){_WORD}", re.I),
 )
+_TIME_UNIT = re.compile(rf"\btime(?:[ _]?units?\b|(?: is)? in\b){_FILL}[\[(]?{_WORD}", re.I)
+_FACTOR = re.compile(
+    rf"\b(?:scal(?:e|ing)|calibration|conversion)[ _]?factor{_FILL}({NUMBER})", re.I
+)
+_NOT_SECONDS = re.compile(r"days?|hours?|hrs?|samples?|ticks?|cycles?|counts?|k?hz", re.I)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Facts:
     dt: float | None
     unit: str | None
     count: int | None
+    time_unit: str | None = None
+    notes: tuple[str, ...] = ()
 
 
 def to_float(text: str) -> float:
@@ -52,23 +58,40 @@ def to_float(text: str) -> float:
 
 def facts_in(lines: Sequence[str]) -> Facts:
     text = unicodedata.normalize("NFKC", "\n".join(line[:500] for line in lines[-2000:]))
+    text = re.sub(r"(?<=[ =:]\d) (?=\d{3} ?hz)|(?<=[ =:]\d\d) (?=\d{3} ?hz)", "", text, flags=re.I)
     count = _COUNT.search(text)
     units = {known_unit(word.rstrip(".")) for form in _UNITS for word in form.findall(text)}
     units = {unit for unit in units if unit not in (None, "s", "ms", "Hz", "-", "in")}
     if len({si_equivalent(unit or "") for unit in units}) > 1:
         units = set()  # which is meant is not for us to guess
     unit = min(units, key=str, default=None)
-    return Facts(_step(text), unit, int(count[1] or count[2]) if count else None)
+    clock = _TIME_UNIT.search(text)
+    time_unit = known_unit(clock[1].rstrip(".")) if clock else None
+    factor = _FACTOR.search(text)
+    return Facts(
+        _step(text),
+        unit,
+        int(count[1] or count[2]) if count else None,
+        time_unit if time_unit in ("s", "ms", "us") else None,
+        (f"the header's factor of {factor[1]} is not applied: --scale does that",)
+        if factor and to_float(factor[1]) != 1
+        else (),
+    )
 
 
 def _step(text: str) -> float | None:
     for match in _STEP.finditer(text):
         unit = known_unit(match[1] or match[2] or match[4])
         size, base = si_equivalent(unit or "s") or (0, "")
+        # A bare "interval: 10" is in milliseconds as often as in seconds.
+        if not unit and (to_float(match[3]) >= 1 or _NOT_SECONDS.fullmatch(match[4])):
+            continue
         if base == "s" and to_float(match[3]):
             return to_float(match[3]) * size
     for match in _RATE.finditer(text):
         unit = (match[1] or match[2] or match[4]).lower()
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", match[3]):
+            continue  # 1,000 is a thousand in one country and one in the next
         if known_unit(unit) in ("s", "ms", "us"):  # loggers that call their step a rate
             return to_float(match[3]) * (si_equivalent(known_unit(unit) or "") or (1,))[0] or None
         if rate := to_float(match[3]) * (1000 if unit in ("khz", "ks") else 1):
@@ -76,72 +99,3 @@ def _step(text: str) -> float | None:
     if (found := _PER_SECOND.search(text)) and (rate := to_float(found[1] or found[2])):
         return 1 / rate
     return None
-
-
-def headings(
-    lines: Sequence[str], dialect: Dialect, places: list[int]
-) -> tuple[dict[int, tuple[str, str | None]], list[str]]:
-    """Name and unit by column, for data in ``places``; and the lines that were not headings."""
-    rest = [line for line in lines if re.search(r"\w", line)]
-    names: list[str] = []
-    units: list[str] = []
-    for index in range(len(rest) - 1, max(len(rest) - 5, -1), -1):
-        cells = _cells(rest[index], dialect, places[-1] + 1)
-        filled = [cells[p] for p in places if p < len(cells) and cells[p]]
-        if not units and _are_units(filled) and len(cells) >= places[-1]:
-            units = cells
-        elif _are_names(cells, filled, places, dialect):
-            names = cells
-        else:
-            continue
-        del rest[index]
-        if names:
-            break
-    found = {}
-    for place in range(max(len(names), len(units))):
-        name, unit = split_heading(names[place]) if place < len(names) else ("", None)
-        if place < len(units) and units[place]:
-            unit = spelt(units[place]) or unit
-        found[place] = (name, unit)
-    return found, rest
-
-
-def _cells(line: str, dialect: Dialect, width: int) -> list[str]:
-    marked = re.match(r"\s*(?:#+|%|//|!)\s*" if dialect.separator == ";" else r"\s*[#%;!]+ *", line)
-    if marked and not line[marked.end() :].startswith(dialect.separator):
-        line = line[marked.end() :]
-    tries = [] if dialect.separator == BLANKS else [dialect.split(line)]
-    if not tries or len(tries[0]) == 1:
-        tries += [
-            re.findall(r'"([^"]*)"', line),
-            re.split(r"\s*\t\s*|\s{2,}", line.strip()),
-            re.split(r"\s+(?![\s\[(])", line.strip()),
-            line.split(),
-            line.split(","),
-        ]
-    cells = next((cells for cells in tries if len(cells) == width), tries[0])
-    if marked and len(cells) == width + 1 and cells[-1].strip():
-        cells = cells[1:]  # ";Headers, time, x, y"
-    return [cell.strip() for cell in cells]
-
-
-def _are_units(cells: list[str]) -> bool:
-    like = [bool(known_unit(cell)) or cell[0] + cell[-1] in ("[]", "()") for cell in cells]
-    return 2 * sum(like) > len(like) or (2 * sum(like) == len(like) > 2)
-
-
-def _are_names(cells: list[str], filled: list[str], places: list[int], dialect: Dialect) -> bool:
-    if len(filled) < max(1, len(places) - 1) or (len(places) == 2 and len(cells) < 2):
-        return False
-    if len(places) > 2:
-        return len(cells) >= places[-1] and not all(re.search("[=:]", cell) for cell in filled)
-    # A line of a preamble easily has one or two cells too.
-    line = dialect.separator.join(cells)
-    return not (
-        re.search(r"[=:]|\*\*|^sep\b", line)
-        or len(filled[0]) > 60
-        or (len(filled) == 1 < len(places) and cells[places[0]])
-        or facts_in([line]).dt
-        or re.match(r"units?\b|samples\W+\d", line, re.I)
-        or dialect.value(filled[-1]) is not None
-    )

@@ -14,12 +14,17 @@ from daq.readers.timing import Timing, timing_of
 _TIME = re.compile(
     r"(?:(?:elapsed|rel(?:ative)?|date|unix|epoch)[ _.]?)?"
     r"(?:t|ts|time(?:[ _]?stamp)?|elapsed|epoch|zeit|temps|tiempo|tempo|tijd|x_value|"
-    r"secs?|seconds?|時間|時刻|経過時間|时间|시간|время)(?:[ _.]?\d+|[ _,/].*)?",
+    r"secs?|seconds?|millis|micros|時間|時刻|経過時間|时间|시간|время)(?:[ _.]?\d+|[ _,/].*)?",
     re.I,
 )
 _COUNTER = re.compile(
     r"|#|n|i|no\.?|nr\.?|idx|index|row|step|scan|samples?(?:[ _]?n\w*\.?)?|番号", re.I
 )
+_SPECTRAL = re.compile(
+    r"(?:natural )?(?:periods?|freq(?:uency)?|周期|周波数|振動数)(?:[ _].*)?", re.I
+)
+# Excel counts days from 1900; these are 1982 to 2091.
+_EXCEL_DAYS = (30_000, 70_000)
 # Times since 1970 show their unit by their size, for dates from 2001 to 2100.
 _EPOCH = (1e9, 4.1e9)
 
@@ -28,7 +33,7 @@ def is_time(column: Column, name: str, unit: str | None, first: bool) -> bool:
     """``first`` says that no column of numbers stands to its left."""
     values = column.values[np.isfinite(column.values)]
     found = si_equivalent(unit) if unit else None
-    if found and found[1] != "s":
+    if (found and found[1] != "s") or is_spectral(name):
         return False
     if column.is_clock or (_TIME.fullmatch(name) and (len(name) > 1 or found)):
         return len(values) < 2 or bool(np.ptp(values) > 0) or first
@@ -46,6 +51,11 @@ def is_time(column: Column, name: str, unit: str | None, first: bool) -> bool:
     if first or not name:
         return bool(regular == 1 and len(values) > 8 and (not name or step <= 1))
     return False
+
+
+def is_spectral(name: str) -> bool:
+    """Whether a column of this name would be the axis of a spectrum."""
+    return bool(_SPECTRAL.fullmatch(name))
 
 
 def is_counter(column: Column, name: str) -> bool:
@@ -68,7 +78,10 @@ def read_time(column: Column, name: str, unit: str | None, dt: float | None) -> 
     if found := si_equivalent(unit) if unit else None:
         return timing_of(values * found[0])
     timing = timing_of(values)
-    if timing.dt is None or (timing.dt < 1 and not unit):
+    if timing.dt is None:
+        return timing
+    days = _EXCEL_DAYS[0] < known[0] < _EXCEL_DAYS[1] and timing.dt < 2e-5
+    if timing.dt < 1 and not unit and not days:
         if name and not _TIME.fullmatch(name):
             return replace(timing, notes=(*timing.notes, f"'{name}' is taken as time in seconds"))
         return timing
