@@ -1,0 +1,1 @@
+"""The resonance test: a stepped sine in each mode."""

@@ -1,0 +1,1 @@
+"""The switching test: the damper alone, its stroke imposed, while the mode is changed."""
