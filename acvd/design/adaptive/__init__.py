@@ -1,0 +1,1 @@
+"""The parts of an ACVD design. Equation numbers are those of Nakai (2022)."""

@@ -1,0 +1,1 @@
+"""The linear model that every method is built on, and its optimisers."""

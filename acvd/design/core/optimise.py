@@ -1,0 +1,57 @@
+"""Constrained and minimax searches over a few parameters, each of order one."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+
+from daq.arrays import Floats
+
+# Takes a row of parameters for each trial, and returns a row of values for each.
+Trials = Callable[[Floats], Floats]
+Bounds = Sequence[tuple[float, float]]
+
+_STEP = 1e-6
+
+
+def least_first(excess: Trials, start: Sequence[float], bounds: Bounds) -> Floats:
+    """The parameters with the least first one for which no ``excess`` is above zero.
+
+    If there are none, the result is where the search ended: the caller checks it.
+    """
+    low, high = np.array(bounds).T
+    identity = np.eye(len(start))
+    solved: dict[bytes, Floats] = {}
+
+    def room(x: Floats) -> Floats:
+        """At x and a step along each parameter, which together cost little more than x alone."""
+        if x.tobytes() not in solved:
+            solved[x.tobytes()] = -excess(np.vstack([x, x + _STEP * identity]))
+        return solved[x.tobytes()]
+
+    constraint: Any = {
+        "type": "ineq",
+        "fun": lambda x: room(x)[0],
+        "jac": lambda x: (room(x)[1:] - room(x)[0]).T / _STEP,
+    }
+    found = minimize(
+        lambda x: x[0],
+        np.clip(start, low, high),
+        jac=lambda x: identity[0].copy(),
+        method="SLSQP",
+        bounds=bounds,
+        constraints=constraint,
+        options={"maxiter": 60, "ftol": 1e-9},
+    )
+    return np.asarray(found.x, dtype=float)
+
+
+def minimax(costs: Trials, start: Sequence[float], bounds: Bounds) -> Floats:
+    """The parameters that make the largest of ``costs`` least; never worse than ``start``."""
+    first = np.clip(start, *np.array(bounds).T)
+    ceiling = float(costs(first[None]).max())
+    found = least_first(
+        lambda x: costs(x[:, 1:]) - x[:, :1], [ceiling, *first], [(-np.inf, np.inf), *bounds]
+    )[1:]
+    return found if costs(found[None]).max() <= ceiling else first

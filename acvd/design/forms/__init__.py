@@ -1,0 +1,1 @@
+"""Inputs and results described once, for the command line and the dashboard alike."""

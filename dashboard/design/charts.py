@@ -1,0 +1,50 @@
+"""Design charts in Plotly, which follows the page's light or dark theme."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from acvd.design.plots.chart import GREY, Chart, Series
+from acvd.plotting import COLOURS, DASHES
+
+_DASHES = {"-": "solid", "--": "dash", "-.": "dashdot", ":": "dot"}
+_ON_EITHER_THEME = {0: "#1f8ad1", GREY: "#8a8a8a"}
+
+
+def _trace(series: Series) -> dict[str, Any]:
+    colour = _ON_EITHER_THEME.get(series.style, COLOURS[series.style])
+    trace = {
+        "type": "scatter",
+        "name": series.name,
+        "showlegend": bool(series.name),
+        "x": np.asarray(series.x, dtype=np.float32),
+        "y": np.asarray(series.y, dtype=np.float32),
+        "mode": "markers" if series.kind == "points" else "lines",
+        "marker": {"color": colour, "size": 8},
+        "line": {"color": colour, "width": 1.8, "dash": _DASHES[DASHES[series.style]]},
+        "hovertemplate": "%{x:.4g}, %{y:.4g}",
+    }
+    if series.kind == "area":
+        trace |= {"fill": "toself", "opacity": 0.6, "line": {"color": colour, "width": 0}}
+    return trace
+
+
+def show_charts(charts: list[Chart], key: str) -> None:
+    across = min(len(charts), 2)
+    for i, chart in enumerate(charts):
+        if i % across == 0:
+            columns = st.columns(across)
+        layout = {
+            "title": {"text": chart.title, "font": {"size": 14}, "y": 0.98, "yanchor": "top"},
+            "xaxis": {"title": {"text": chart.x_label, "standoff": 6}},
+            "yaxis": {"title": {"text": chart.y_label, "standoff": 6}, "range": chart.y_range},
+            "legend": {"orientation": "h", "y": 0, "yref": "container", "yanchor": "bottom"},
+            "margin": {"l": 0, "r": 8, "t": 30, "b": 40},
+        }
+        columns[i % across].plotly_chart(
+            {"data": [_trace(series) for series in chart.series], "layout": layout},
+            height=310 if across > 1 else 380,
+            key=f"{key}.{i}",
+            config={"displaylogo": False},
+        )

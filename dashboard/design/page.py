@@ -1,0 +1,76 @@
+"""The page: choose a method, edit its inputs, and see the design."""
+
+import json
+from typing import Any
+
+import streamlit as st
+
+from acvd.design.files import design_damper_text, design_rig_text
+from acvd.design.forms.catalogue import METHODS, Method
+from acvd.design.forms.tables import document, tables
+from acvd.design.plots.figure import charts
+from daq.errors import InputError
+from dashboard.design.charts import show_charts
+from dashboard.design.form import show_form
+from dashboard.design.text import STYLE, show_note, show_tables
+
+
+def _note(method: Method, kind: str, message: str) -> None:
+    show_note(kind, method.respell(message, lambda field: f"“{field.about.label}”"))
+
+
+def _downloads(method: Method, result: Any) -> None:
+    files = [("JSON", f"{method.name}.json", json.dumps(document(result), indent=2))]
+    if "rig" in method.files:
+        try:
+            files.append(("Rig file", "rig.toml", design_rig_text(result)))
+        except InputError as error:
+            _note(method, "warning", str(error))
+    if "damper" in method.files:
+        files.append(("Damper file", "damper.toml", design_damper_text(result)))
+    with st.container(horizontal=True):
+        for label, name, text in files:
+            st.download_button(label, text, name, on_click="ignore")
+
+
+def _choose() -> Method:
+    names = list(METHODS)
+    st.session_state.setdefault("design.choice", st.session_state.get("design.chosen", names[0]))
+    name = st.segmented_control(
+        "Method",
+        names,
+        format_func=lambda name: METHODS[name].title,
+        key="design.choice",
+        required=True,
+        label_visibility="collapsed",
+    )
+    st.session_state["design.chosen"] = name
+    return METHODS[name or names[0]]
+
+
+def render() -> None:
+    st.html(STYLE)
+    method = _choose()
+    st.caption(f"{method.summary} After {method.source}.")
+    inputs, results = st.columns([1, 2.2], gap="medium")
+    with inputs:
+        typed = show_form(method)
+    with results:
+        # A fixed place for notes, so that one appearing does not rebuild the charts below it.
+        notes = st.container()
+        try:
+            result = method.compute(typed)
+        except InputError as error:
+            with notes:
+                _note(method, "error", str(error))
+            return
+        with notes:
+            for message in result.warnings:
+                _note(method, "warning", message)
+        drawn = charts(result)
+        show_charts(drawn[:2], f"design.{method.name}.first")
+        show_tables(tables(result, method.title))
+        show_charts(drawn[2:], f"design.{method.name}.more")
+    with inputs:
+        _downloads(method, result)
+        st.code(method.command_line(typed), language=None, wrap_lines=True)
