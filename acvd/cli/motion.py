@@ -8,6 +8,7 @@ from typer.core import TyperGroup
 
 from acvd.motions.generate import design, noise
 from acvd.motions.prepare import prepare
+from acvd.motions.roof import roof
 from acvd.motions.spectrum import spectrum
 
 
@@ -30,3 +31,4 @@ app.command()(prepare)
 app.command()(spectrum)
 app.command()(design)
 app.command()(noise)
+app.command()(roof)

@@ -1,7 +1,7 @@
 """What can stand on the roof, in SI units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from controller.damper import Damper
@@ -57,6 +57,10 @@ class SensorNoise:
     def __post_init__(self) -> None:
         if not all(0 <= level < math.inf for level in (self.accel, self.stroke, self.force)):
             raise ValueError("noise levels must not be negative")
+
+    def times(self, factor: float) -> Self:
+        accel, stroke, force = (factor * level for level in (self.accel, self.stroke, self.force))
+        return replace(self, accel=accel, stroke=stroke, force=force)
 
     def levels(self, mass: float) -> tuple[float, float, float, float]:
         """Base acceleration, lower stroke, damper stroke and damper force."""

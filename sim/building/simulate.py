@@ -47,7 +47,10 @@ def simulate(
     run = loop.Run(ground, _rms_weights(ground, substeps), history, modes, substeps)
     frame, units = build_frame(building, dt), build_units(damper)
     if isinstance(damper, Acvd):
-        _run_acvd(frame, units, run, damper)
+        try:
+            _run_acvd(frame, units, run, damper)
+        except ValueError as error:
+            raise InputError(f"{building.name}, controlled at 100 Hz: {error}") from None
     else:
         if isinstance(damper, IdealTmd):
             units["tuning"] = math.tau / damper.initial.period * building.period

@@ -1,6 +1,6 @@
 """From a ground motion to the table motion that plays the roof (Nakai 2022, §5.3.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,14 +28,18 @@ def roof_motion(
     *,
     scale: float = 0.25,
     time_scale: float = 0.5,
+    dt: float | None = None,
 ) -> RoofMotion:
-    """The roof's absolute acceleration, times ``scale``, with time times ``time_scale``."""
+    """The roof's absolute acceleration, times ``scale``, with time times ``time_scale``.
+
+    ``dt`` is the table motion's step, by default ``time_scale`` times 0.01 s.
+    """
     tail = RING_DOWN * building.period
     padded = Motion(ground.name, ground.dt, np.pad(ground.accel, (0, round(tail / ground.dt))))
     response = simulate(building, padded, damper)
-    time = response.time
-    window = fade((time[-1] - time) / tail)
+    roof = Motion(f"roof-{ground.name}", response.dt, response.roof_accel).scaled(scale, time_scale)
+    roof = roof.resampled(dt or roof.dt)
+    ramp = fade(roof.time / (tail * time_scale))
     # The correction is slow, and itself fades in and out, so the table starts without a jolt.
-    accel = resting(window * fade(time / tail), response.dt)(window * response.roof_accel)
-    roof = Motion(f"roof-{ground.name}", response.dt, accel)
-    return RoofMotion(roof.scaled(scale, time_scale), response)
+    accel = resting(ramp * ramp[::-1], roof.dt)(ramp[::-1] * roof.accel)
+    return RoofMotion(replace(roof, accel=accel), response)
