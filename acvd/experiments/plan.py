@@ -36,7 +36,7 @@ def read_plan(path: Path, request: Plan) -> tuple[str, list[Step]]:
     if path.is_file() and path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{path}: is too large to be a plan")
     plan = validate(_File, parse_toml(read_text(path), str(path), FORMAT), str(path))
-    given = request.model_dump(include={"speed", "trigger"}, exclude_defaults=True)
+    given = request.model_dump(include={"speed", "trigger"}, exclude_unset=True)
     steps: list[Step] = []
     for number, table in enumerate(plan.step, 1):
         source = f"{path}: step {number}"

@@ -33,18 +33,13 @@ def design(request: Switching, rig: Rig) -> Experiment:
     time = np.arange(bounds.sample_count(end, rig, "use fewer cycles or a shorter period") + 1) * dt
     envelope = fade(time / (_RAMP * period)) * fade((end - time) / (_RAMP * period))
     wave = stroke * envelope * np.sin(math.tau * time / period)
+    details = {"stroke": stroke, "period": period, "axes": axes, "modes": modes}
     return Experiment(
         "switching",
         f"Switching test of {', '.join(modes)} at ±{stroke * 1e3:g} mm and {period:g} s",
         Drive(dt, np.outer(wave, [axis in axes for axis in rig.axes]), "stroke"),
         tuple(zip([0.0, *starts[1:-1]], order, strict=True)),
-        {
-            "stroke": stroke,
-            "period": period,
-            "axes": axes,
-            "modes": modes,
-            "cycles": request.cycles,
-        },
+        details | {"cycles": request.cycles, "switches": len(order) - 1},
     )
 
 

@@ -1,0 +1,1 @@
+"""What `acvd run`, `resonance`, `switching` and `plan` share."""

@@ -1,0 +1,92 @@
+"""Predictions and results, in words and as JSON."""
+
+from typing import Any
+
+from rich.table import Table as RichTable
+
+from acvd.cli.output import out
+from acvd.experiments.experiment import Experiment
+from acvd.experiments.measured import Table, cell
+from acvd.experiments.predict import Prediction
+from acvd.experiments.resonance.result import ResonanceResult
+from acvd.experiments.switching.result import SwitchingResult
+from acvd.rig.model import Rig
+from acvd.runs.run import Run
+
+Result = ResonanceResult | SwitchingResult | None
+_PREDICTED = (
+    ("table_accel", "table [m/s^2]", ".3g", 1.0),
+    ("table_disp", "table [mm]", ".1f", 1e3),
+    ("mass_disp", "mass [mm]", ".1f", 1e3),
+    ("damper_stroke", "stroke [mm]", ".1f", 1e3),
+    ("damper_force", "force [kN]", ".1f", 1e-3),
+)
+_MEASURED = (
+    ("peak_displacement", "mass [mm]", 1e3),
+    ("peak_stroke", "stroke [mm]", 1e3),
+    ("peak_force", "force [kN]", 1e-3),
+)
+
+
+def prediction_document(experiment: Experiment, prediction: Prediction) -> dict[str, Any]:
+    label = {"kind": experiment.kind, "title": experiment.title}
+    return label | {"duration": experiment.drive.duration} | vars(prediction)
+
+
+def show_prediction(experiment: Experiment, prediction: Prediction, rig: Rig) -> None:
+    rows = [
+        [axis, *(cell(prediction.peaks.get(f"{n}_{axis}"), f, k) for n, _, f, k in _PREDICTED)]
+        for axis in rig.axes
+    ]
+    title = f"Predicted peaks: {experiment.title}"
+    _show(Table(title, ["axis", *(column[1] for column in _PREDICTED)], rows))
+
+
+def run_document(run: Run, result: Result) -> dict[str, Any]:
+    """A resonance or switching test's "axes" are its results; an earthquake's, its peaks."""
+    return run.summary | (result.document() if result else {})
+
+
+def show_run(run: Run, result: Result) -> None:
+    summary = run.summary
+    out.print(run.manifest["experiment"]["title"], style="bold", soft_wrap=True)
+    outcome = (summary["outcome"] or "interrupted").replace("fault", "ended by a fault")
+    where = "the SIMULATED rig" if run.simulated else "rig"
+    _line(
+        f"{outcome.capitalize()} on {where} {run.rig.name}: {summary['samples']:,} samples, "
+        f"{summary['lost_samples']:,} lost"
+    )
+    for fault in summary["faults"]:
+        _line(f"FAULT at {fault['time']:.2f} s: {fault['cause']}", "red")
+    if result is None:
+        _show_earthquake(summary["axes"])
+    else:
+        for table in result.tables():
+            _show(table)
+        for finding in result.findings:
+            _line(finding, "yellow")
+        _line("PASSED" if result.passed else "NOT PASSED", "green" if result.passed else "red")
+    _line(f"Recorded in {run.folder}")
+
+
+def _show_earthquake(axes: dict[str, Any]) -> None:
+    rows = [[a, *(cell(v[key], ".1f", k) for key, _, k in _MEASURED)] for a, v in axes.items()]
+    _show(Table("Peaks", ["axis", *(column[1] for column in _MEASURED)], rows))
+    for axis, values in axes.items():
+        first = [mode for time, mode in values["timeline"] if time <= 0][-1:]
+        later = [f"{mode} at {time:.1f} s" for time, mode in values["timeline"] if time > 0]
+        _line(f"Modes in {axis}: {', '.join(first + later)}")
+
+
+def _line(text: str, style: str | None = None) -> None:
+    out.print(text, style=style, soft_wrap=True)
+
+
+def _show(table: Table) -> None:
+    shown = RichTable(box=None, header_style="dim")
+    for heading in table.header:
+        shown.add_column(heading, justify="right")
+    for row in table.rows:
+        shown.add_row(*row, style="red" if "FAIL" in row else None)
+    _line(table.title)
+    out.print(shown)

@@ -1,0 +1,57 @@
+"""Drive signals as files, for a table or an actuator that has its own controller."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from acvd.experiments.experiment import Experiment
+from acvd.rig.model import Rig
+from daq.drive import Drive
+from daq.errors import InputError
+from sim.motions.drive import check_drive_file, check_new, write_columns, write_drive
+from sim.motions.integrate import integrate
+from sim.motions.motion import Motion
+
+_Writers = Iterator[tuple[Path, Callable[[Path], None]]]
+
+
+def export_drives(experiments: Sequence[Experiment], rig: Rig, path: Path) -> list[Path]:
+    """Write new files, and return their names: ``path``, with a step or axis added if need be."""
+    check_drive_file(path)
+    writers = []
+    for number, experiment in enumerate(experiments, 1):
+        name = path.with_stem(f"{path.stem}-{number:02d}") if len(experiments) > 1 else path
+        writers += list(_writers(experiment, rig, name))
+    for name, _ in writers:
+        check_new(name)
+    for name, write in writers:
+        write(name)
+    return [name for name, _ in writers]
+
+
+def _writers(experiment: Experiment, rig: Rig, path: Path) -> _Writers:
+    drive = experiment.drive
+    if path.suffix.lower() == ".csv":
+        yield path, partial(_write_csv, drive, list(rig.axes))
+        return
+    if drive.kind == "stroke":
+        raise InputError(f"{path}: a switching test's stroke can only be written as .csv")
+    moving = {axis: a for axis, a in zip(rig.axes, drive.values.T, strict=True) if a.any()}
+    for axis, accel in moving.items():
+        name = path.with_stem(f"{path.stem}-{axis}") if len(moving) > 1 else path
+        yield name, partial(write_drive, motion=Motion(experiment.title, drive.dt, accel))
+
+
+def _write_csv(drive: Drive, axes: list[str], path: Path) -> None:
+    columns = {"time [s]": np.arange(len(drive.values), dtype=np.float64) * drive.dt}
+    for axis, values in zip(axes, drive.values.T, strict=True):
+        if drive.kind == "stroke":
+            columns[f"stroke_{axis} [m]"] = values
+        else:
+            velocity, displacement = integrate(values, drive.dt)
+            columns[f"acceleration_{axis} [m/s^2]"] = values
+            columns[f"velocity_{axis} [m/s]"] = velocity
+            columns[f"displacement_{axis} [m]"] = displacement
+    write_columns(path, columns)
