@@ -6,11 +6,13 @@ from dataclasses import replace
 from functools import partial
 
 from acvd.rig.model import Rig
+from controller.predictive.settings import INPUTS, PredictiveSettings
 from controller.supervisor import checks
 from controller.supervisor.checks import Check
 from controller.supervisor.config import Config, Input
 from controller.supervisor.narrator import readable
 from controller.supervisor.supervisor import Supervisor
+from daq.units import GRAVITY
 
 _SATURATED_FOR = 0.02  # s
 
@@ -44,8 +46,26 @@ def build_supervisor(rig: Rig, rate: float, simulated: bool) -> Supervisor:
         offset_time=s.offset_time,
         recovery_wait=s.recovery_wait,
         restart_wait=s.restart_wait,
+        predictive=_predictive(rig),
+        predictive_inputs=[
+            [rig.calibration.names.index(f"{quantity}_{axis}") for quantity in INPUTS]
+            for axis in (rig.axes if rig.law.kind == "predictive" else ())
+        ],
     )
     return Supervisor(config)
+
+
+def _predictive(rig: Rig) -> PredictiveSettings | None:
+    """The law stiffens the damper at speed, so it is kept under the rig's own force levels too."""
+    settings = rig.law.predictive()
+    if settings is None:
+        return None
+    shares = [settings.force_limit]
+    for axis, damper in zip(rig.axes, rig.dampers(), strict=True):
+        name = f"damper_force_{axis}"
+        if level := rig.level(name, "warning") or rig.level(name, "trip"):
+            shares.append(level / (damper.mass * GRAVITY))
+    return replace(settings, force_limit=min(shares))
 
 
 def _sensor_checks(rig: Rig, simulated: bool) -> Iterator[Check]:

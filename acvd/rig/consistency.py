@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from acvd.rig.model import Rig
+from controller.predictive.settings import INPUTS, LEAST_STEPS
 from daq.settings import suggestion
 from sim.rig.rig import measurable
 
@@ -14,13 +15,15 @@ KNOWN_UNITS = {
     "mass_disp": "m",
     "damper_stroke": "m",
     "damper_force": "N",
+    "roof_disp": "m",
+    "bare_roof_disp": "m",
 }
 
 
 def check(rig: Rig) -> None:
     """Raises ValueError."""
     _known("supervisor.fail_safe_mode", rig.supervisor.fail_safe_mode, rig.modes, "mode")
-    for step in (_axes, _signals, _limits, _lines, _simulation):
+    for step in (_axes, _signals, _predictive, _limits, _lines, _simulation):
         step(rig)
     if min(rig.law.window, rig.law.window_step) * rig.rates.control < 1:
         raise ValueError("law: window and window_step must be at least one control period")
@@ -52,18 +55,31 @@ def _signals(rig: Rig) -> None:
     if taken := reserved & units.keys():
         raise ValueError(f"channels.{taken.pop()}: recordings use this name for their own column")
     for axis in rig.axes:
-        control = f"table_accel_{axis}"
-        if control not in units:
-            raise ValueError(f"channels.{control}: is missing; it is the controller's input")
-        weights = rig.calibration.weights[rig.calibration.names.index(control)]
-        for weight, (name, channel) in zip(weights, rig.channels.items(), strict=True):
-            if weight and not channel.critical:
-                raise ValueError(f"channels.{name}.critical: the controller depends on it")
+        _input(rig, f"table_accel_{axis}", "the controller's input")
         for quantity, unit in KNOWN_UNITS.items():
             name = f"{quantity}_{axis}"
             if units.get(name, unit) != unit:
                 table = "channels" if name in rig.channels else "derived"
                 raise ValueError(f"{table}.{name}.unit: must be {unit}")
+
+
+def _input(rig: Rig, signal: str, role: str) -> None:
+    if signal not in rig.calibration.units:
+        raise ValueError(f"channels.{signal}: is missing; it is {role}")
+    weights = rig.calibration.weights[rig.calibration.names.index(signal)]
+    for weight, (name, channel) in zip(weights, rig.channels.items(), strict=True):
+        if weight and not channel.critical:
+            raise ValueError(f"channels.{name}.critical: the controller depends on it")
+
+
+def _predictive(rig: Rig) -> None:
+    if rig.law.kind != "predictive":
+        return
+    if rig.law.building_period * rig.rates.control < LEAST_STEPS:
+        raise ValueError(f"law.building_period: must be {LEAST_STEPS} control periods or more")
+    for axis in rig.axes:
+        for quantity in INPUTS:
+            _input(rig, f"{quantity}_{axis}", "an input of the predictive law")
 
 
 def _limits(rig: Rig) -> None:

@@ -14,10 +14,14 @@ from daq.channels import Channel, Derived, Sensor
 from daq.errors import InputError
 from daq.settings import Name, Section, keyed, suggestion, validate
 from daq.wiring import Device, Wiring
-from sim.rig.settings import Setup, Simulation
+from sim.rig.settings import ROOF_SIGNALS, Setup, Simulation
 from sim.rig.specimen import Specimen
 
 FORMAT = 1
+_ROOF = {
+    "unit": "m", "volts": [-10, 10], "range": [-5, 5],
+    "bits": 24, "stuck_time": 0, "critical": False,
+}  # fmt: skip
 
 
 class Rig(Section):
@@ -58,6 +62,19 @@ class Rig(Section):
                     raise ValueError(f"channels.{name}.sensor: no [sensors.{kind}]{hint}")
                 merged[name] = sensors[kind] | channel
         return data | {"channels": merged}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _add_roofs(cls, data: Any) -> Any:
+        """A simulated rig with a building in the loop measures both roofs without being told."""
+        tables = [data.get(key, {}) for key in ("simulation", "device", "axes", "channels")]
+        if not all(isinstance(table, dict) for table in tables):
+            return data
+        simulation, device, axes, channels = tables
+        if "building" not in simulation or device.get("kind") == "ni" or not channels:
+            return data
+        names = [f"{signal}_{axis}" for axis in axes for signal in ROOF_SIGNALS]
+        return data | {"channels": channels | {n: _ROOF for n in names if n not in channels}}
 
     @cached_property
     def calibration(self) -> Calibration:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from controller.law.settings import LawSettings
+from controller.predictive.settings import PredictiveSettings
 from daq.settings import (
     Acceleration,
     Damping,
@@ -76,21 +77,33 @@ class Axis(Section):
 
 
 class Law(Section):
-    kind: Literal["energy", "input-energy"] = "energy"
+    kind: Literal["energy", "input-energy", "predictive"] = "energy"
     building_period: Period = 1.25
     mass_ratio: Ratio = 0.05
     window: Period = 10.0
     window_step: Period = 1.0
     memory: Seconds = 5.0
+    valve_lag: Seconds = PredictiveSettings.valve_lag  # this and the next two: predictive only
+    switch_rate: Annotated[Hertz, Field(le=50)] = PredictiveSettings.switch_rate
+    force_limit: Annotated[Ratio, Field(gt=0)] = PredictiveSettings.force_limit
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.settings()
+        self.predictive()
         return self
 
     def settings(self) -> LawSettings:
+        """The published law. Beside the predictive one it runs too, for its indices."""
+        index = "energy" if self.kind == "predictive" else self.kind
         times = (self.building_period, self.window, self.window_step, self.memory)
-        return LawSettings(*times, index=self.kind, mass_ratio=self.mass_ratio)
+        return LawSettings(*times, index=index, mass_ratio=self.mass_ratio)
+
+    def predictive(self) -> PredictiveSettings | None:
+        if self.kind != "predictive":
+            return None
+        limits = (self.valve_lag, self.switch_rate, self.force_limit)
+        return PredictiveSettings(self.building_period, self.mass_ratio, *limits)
 
 
 class Supervision(Section):

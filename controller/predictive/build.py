@@ -10,7 +10,7 @@ from controller.damper import Damper
 from controller.predictive.estimator import sway_filter
 from controller.predictive.kernel import PredictiveModel, PredictiveState
 from controller.predictive.plans import lasting_costs, plant_steps
-from controller.predictive.settings import PredictiveSettings
+from controller.predictive.settings import LEAST_STEPS, PredictiveSettings
 
 # Times are in units of the initial period T0, so the law is the same at any time scale.
 PERIODS = np.geomspace(0.8, 2.2, 14)  # the candidates
@@ -50,8 +50,8 @@ def _model(dampers: tuple[Damper, ...], settings: PredictiveSettings, dt: float)
     if len({len(damper.dampings) for damper in dampers}) != 1:
         raise ValueError("every axis must have the same number of modes")
     t0, mu = settings.building_period, settings.mass_ratio
-    if t0 < 20 * dt:
-        raise ValueError("the predictive law needs 20 control periods or more in building_period")
+    if t0 < LEAST_STEPS * dt * (1 - 1e-9):
+        raise ValueError(f"the predictive law needs a period of {LEAST_STEPS * dt:g} s or more")
     samples = max(1, round(INTERVAL * t0 / dt))
     interval, periods = samples * dt, t0 * PERIODS
     plants = [[plant_steps(d, d.mass / mu, t, interval) for t in periods] for d in dampers]

@@ -142,10 +142,11 @@ def _decide(model: PredictiveModel, state: PredictiveState, axis: int, lower_str
         _multiply(plants[state.pending[axis, i]], z, after)
         z, after = after, z
 
+    moving = state.pending[axis, 0] != held  # a valve is left to finish its travel
     best, least = -1, 0.0
     for mode in range(len(plants)):
         # One switch is always kept in hand, to open the valves if the force nears its limit.
-        if mode != held and state.credit[axis] < (1.0 if mode == softest else 2.0):
+        if mode != held and (moving or state.credit[axis] < (1.0 if mode == softest else 2.0)):
             continue
         _multiply(plants[mode], z, after)
         force = _damper_force(model, axis, after)

@@ -3,6 +3,10 @@
 import math
 from dataclasses import dataclass
 
+# What the law measures besides the base's acceleration, as a rig names them before "_<axis>".
+INPUTS = ("frame_disp", "damper_stroke", "damper_force")
+LEAST_STEPS = 20  # control periods in the building's period
+
 
 @dataclass(frozen=True)
 class PredictiveSettings:

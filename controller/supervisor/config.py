@@ -10,8 +10,11 @@ from controller.compiled import Floats
 from controller.damper import Damper
 from controller.law.build import build_law
 from controller.law.settings import LawSettings
+from controller.predictive.build import build_predictive
+from controller.predictive.settings import PredictiveSettings
 from controller.supervisor import kernel
 from controller.supervisor.checks import Check, build_checks
+from controller.supervisor.predictor import Predictor
 from controller.supervisor.signals import build_signals
 from controller.supervisor.states import STARTUP
 from controller.valves import ValveTable
@@ -49,6 +52,8 @@ class Config:
     offset_time: float
     recovery_wait: float
     restart_wait: float
+    predictive: PredictiveSettings | None = None  # set: this law decides
+    predictive_inputs: Sequence[Sequence[int]] = ()  # by axis: lower stroke, damper stroke, force
 
 
 def build(config: Config) -> tuple[kernel.Model, kernel.State]:
@@ -78,5 +83,9 @@ def build(config: Config) -> tuple[kernel.Model, kernel.State]:
     law = build_law(c.dampers, c.law, 1 / c.control_rate)
     model = kernel.Model(rules, signals[0], checks[0], law[0])
     state = kernel.State(machine, signals[1], checks[1], law[1])
+    if c.predictive:
+        plans, estimates = build_predictive(c.dampers, c.predictive, 1 / c.control_rate)
+        predictor = Predictor(plans, np.array(c.predictive_inputs, dtype=np.int64))
+        model, state = model._replace(predictive=predictor), state._replace(predictive=estimates)
     kernel.de_energise(model, state, STARTUP)
     return model, state

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from controller.compiled import Floats, Ints, kernel
 from controller.law import kernel as law
-from controller.supervisor import checks, signals
+from controller.predictive.kernel import PredictiveState
+from controller.supervisor import checks, predictor, signals
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP
 
 # The entries of Machine.status.
@@ -47,6 +48,7 @@ class Model(NamedTuple):
     signals: signals.SignalModel
     checks: checks.CheckModel
     law: law.LawModel
+    predictive: predictor.Predictor | None = None  # set: it decides, and `law` only watches
 
 
 class State(NamedTuple):
@@ -54,6 +56,7 @@ class State(NamedTuple):
     signals: signals.SignalState
     checks: checks.CheckState
     law: law.LawState
+    predictive: PredictiveState | None = None
 
 
 @kernel
@@ -95,6 +98,7 @@ def restart(model: Model, state: State) -> None:
     machine = state.machine
     for axis in range(len(machine.states)):
         law.restart(model.law, state.law, axis)
+        predictor.restart(model.predictive, state.predictive, axis)
         machine.quiet[axis] = NEVER
         if machine.states[axis] == MANUAL:
             command(model, state, axis, machine.modes[axis])
@@ -150,6 +154,12 @@ def _control(model: Model, state: State) -> bool:
         # The law ignores amplitude, so a window of noise alone must not work the valves.
         may_switch = machine.states[axis] == CONTROL and quiet <= model.law.window
         news |= law.step(model.law, state.law, axis, accel, may_switch)
+        measured, held = state.signals.stepped, machine.modes[axis]
+        mode = predictor.step(
+            model.predictive, state.predictive, axis, accel, measured, held, may_switch
+        )
+        if mode >= 0:
+            state.law.mode[axis] = mode
         if state.law.mode[axis] != machine.modes[axis]:
             command(model, state, axis, state.law.mode[axis])
             news = True

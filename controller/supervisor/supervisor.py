@@ -50,6 +50,7 @@ class Supervisor:
         self._arrays: Snapshot = {
             f"{part}.{name}": array
             for part, arrays in self._state._asdict().items()
+            if arrays is not None
             for name, array in arrays._asdict().items()
         }
 
@@ -80,6 +81,28 @@ class Supervisor:
     def causes(self) -> list[str]:
         """Why each axis is in its state."""
         return self._narrator.causes()
+
+    @property
+    def offsets(self) -> Floats:
+        """By channel, as measured at the last start-up."""
+        return self._state.signals.offsets.copy()
+
+    @property
+    def signals(self) -> Floats:
+        """Every signal at the latest control step."""
+        return self._state.signals.stepped
+
+    def warm_up(self) -> None:
+        """Compile or load every kernel now, so that none is late when it is first needed."""
+        model, state, before = self._model, self._state, self.snapshot()
+        self.samples_to_next_step()
+        self.process(np.zeros((1, len(self.config.channels)), dtype=np.float32))
+        kernel.fail(model, state, checks.LATCHED, 0)
+        kernel.de_energise(model, state, STARTUP)
+        kernel.restart(model, state)
+        kernel.command(model, state, 0, 0)
+        self.restore(before)
+        self.events()
 
     def samples_to_next_step(self) -> int:
         due = signals.due(self._state.signals.clock, self._model.signals.ratio)

@@ -1,11 +1,10 @@
 """A shear building: one mass and one spring a storey, listed from the ground up, in SI units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
 
 from daq.arrays import Floats
 
@@ -62,6 +61,8 @@ class Building:
 
     @cached_property
     def _modes(self) -> tuple[Floats, Floats]:
+        from scipy.linalg import eigh_tridiagonal  # rig files describe buildings, and load fast
+
         m, k = np.array(self.masses, dtype=float), np.array(self.stiffnesses, dtype=float)
         diagonal = (k + np.append(k[1:], 0)) / m
         beside = -k[1:] / np.sqrt(m[1:] * m[:-1])
@@ -93,3 +94,13 @@ class Building:
     def damping_factor(self) -> float:
         """β in c = β·k."""
         return self.damping_ratio * self.period / math.pi
+
+    def scaled(self, mass: float, accel: float, time: float) -> "Building":
+        """A model whose masses, accelerations and times are these multiples of the original's."""
+        takeda = self.takeda
+        if takeda:
+            shears = tuple(shear * mass * accel for shear in takeda.yield_shears)
+            takeda = replace(takeda, yield_shears=shears)
+        masses = tuple(m * mass for m in self.masses)
+        stiffnesses = tuple(k * mass / time**2 for k in self.stiffnesses)
+        return replace(self, masses=masses, stiffnesses=stiffnesses, takeda=takeda)

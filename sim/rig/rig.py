@@ -8,12 +8,13 @@ import numpy as np
 from daq.arrays import Floats, Volts
 from daq.drive import DriveKind
 from sim.rig import specimen
+from sim.rig.building import Towers
 from sim.rig.sensors import Sensors
-from sim.rig.settings import Fault, Setup
+from sim.rig.settings import ROOF_SIGNALS, Fault, Setup
 from sim.rig.valves import Valves
 
 _BACK_PRESSURE = 0.2e6  # Pa, in the unloaded chamber
-_QUANTITIES = (*specimen.SIGNALS, "pressure_1", "pressure_2")
+_QUANTITIES = (*specimen.SIGNALS, *ROOF_SIGNALS, "pressure_1", "pressure_2")
 _FORCE = specimen.SIGNALS.index("damper_force")
 
 
@@ -31,6 +32,8 @@ class SimulatedRig:
         self._sensors = Sensors(setup.wiring.channels, setup.simulation)
         self._parameters = [built.parameters() for built in setup.specimens.values()]
         self._states = np.zeros((len(setup.specimens), specimen.STATE_SIZE))
+        building, specimens = setup.simulation.building, setup.specimens.values()
+        self._towers = [Towers(building.under(s), 1 / rate) for s in specimens] if building else []
         self._motions = 0
         self._faults: list[tuple[float, float, Fault]] = []  # first sample, end, fault
         for fault in setup.simulation.faults:
@@ -66,6 +69,8 @@ class SimulatedRig:
     def begin_motion(self) -> None:
         """The next sample is a motion's first."""
         self._motions += 1
+        for towers in self._towers:
+            towers.rebuild()
         self._sensors.reseed(self._motions)
         for fault in self._setup.simulation.faults:
             if fault.at is not None:
@@ -92,19 +97,16 @@ class SimulatedRig:
         move = specimen.impose if kind == "stroke" else specimen.shake
         truth = np.zeros((count, self._first_relay + len(self._on_volts) + 1))
         width = len(_QUANTITIES)
-        response = np.empty((count, len(specimen.SIGNALS)))
+        response = np.zeros((count, width - 2))
         for axis, parameters in enumerate(self._parameters):
             dampings = np.full(count, self.valves.dampings[axis])
             inputs = drive[:, axis].copy()
-            move(
-                parameters,
-                self._states[axis],
-                inputs,
-                dampings,
-                dt,
-                specimen.substeps(dt),
-                response,
-            )
+            state = self._states[axis]
+            if self._towers and kind == "acceleration":
+                damping = self.valves.dampings[axis]
+                self._towers[axis].shake(parameters, state, inputs, damping, response)
+            else:
+                move(parameters, state, inputs, dampings, dt, specimen.substeps(dt), response)
             truth[:, axis * width : (axis + 1) * width - 2] = response
         pressure = truth[:, _FORCE : self._first_relay : width] / self._setup.piston_area
         chamber_1 = np.maximum(pressure, 0) + _BACK_PRESSURE

@@ -2,15 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from controller.valves import ValveTable
 from daq.settings import Name, Period, Ratio, Seconds, Section
 from daq.wiring import Wiring
+from sim.building.builtin import BUILT_IN
+from sim.building.description import Description
+from sim.building.model import Building
 from sim.rig.specimen import Specimen
 
+ROOF_SIGNALS = ("roof_disp", "bare_roof_disp")  # zero unless a building is in the loop
 BuildError = Annotated[Ratio, Field(gt=-1)]
 SensorFault = Literal["nan", "saturated", "stuck", "reversed", "offset"]
 
@@ -23,6 +27,27 @@ class Fault(Section):
     value: float = 0.0  # the offset, in the channel's SI unit
 
 
+class BuildingInLoop(Section):
+    """A full-size building, and the factors that shrink it to fit under the specimen."""
+
+    name: Literal["tower30", "steel20"] | None = None
+    model: Description | None = None  # a building file's keys, so that each run keeps them
+    scale: Annotated[Ratio, Field(ge=1e-3, le=100)] = 0.25  # of accelerations
+    time_scale: Annotated[Ratio, Field(ge=0.01, le=100)] = 0.5
+    mass_ratio: Annotated[Ratio, Field(ge=1e-4, le=0.5)] = 0.05
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.name is None) == (self.model is None):
+            raise ValueError('give either name = "tower30" or "steel20", or a model table')
+        return self
+
+    def under(self, specimen: Specimen) -> Building:
+        full = self.model.building("model") if self.model else BUILT_IN[str(self.name)]()
+        mass = specimen.damper.mass / self.mass_ratio / full.modal_mass
+        return full.scaled(mass, self.scale, self.time_scale)
+
+
 class Simulation(Section):
     seed: int = Field(1, ge=0)
     noise: Annotated[Ratio, Field(ge=0)] = 1.0  # multiplies noise and offsets; 0: ideal sensors
@@ -30,6 +55,7 @@ class Simulation(Section):
     build_error: BuildError = 0.0  # of every damping coefficient
     build_errors: dict[Name, dict[Name, BuildError]] = {}  # by axis and mode, instead
     faults: tuple[Fault, ...] = ()
+    building: BuildingInLoop | None = None  # set: a motion is the ground under this building
 
 
 @dataclass(frozen=True)
