@@ -3,6 +3,7 @@
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from acvd.plotting import COLOURS, literal, new_figure
 from sim.motions.design_waves import SpectrumFit
@@ -48,7 +49,9 @@ def plot_design(wave: Motion, fit: SpectrumFit, spectrum: Target) -> Figure:
     axes.loglog(fit.periods, target, label="target")
     axes.set(xlabel="period [s]", ylabel="pseudo-acceleration [m/s²]")
     axes.xaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter("{x:g}")
+    axes.tick_params(which="minor", labelleft=False, labelbottom=False)
     axes.legend()
     _histories(grid[1:, 0], wave)
     figure.suptitle(literal(wave.name))

@@ -5,7 +5,18 @@ from typing import Annotated, Literal
 
 import typer
 
-from acvd.cli.options import Channel, Dt, Json, Plot, RigFile, Scale, TimeScale, Unit, time_step
+from acvd.cli.options import (
+    Channel,
+    Dt,
+    Json,
+    Plot,
+    RigFile,
+    Scale,
+    TimeScale,
+    Unit,
+    quantity,
+    time_step,
+)
 from acvd.cli.output import print_json, say, warn
 from acvd.motions.options import (
     MotionFile,
@@ -30,6 +41,8 @@ def prepare(
     channel: Channel = None,
     scale: Scale = 1.0,
     time_scale: TimeScale = 1.0,
+    start: Annotated[str, typer.Option(help="Cut off what is earlier, after --time-scale.")] = "0",
+    end: Annotated[str | None, typer.Option(help="Cut off what is later.")] = None,
     peak: Annotated[str | None, typer.Option(help="Scale to this acceleration: 0.3g.")] = None,
     fit: Annotated[bool, typer.Option("--fit", help="Scale down to the table's limits.")] = False,
     baseline: Annotated[
@@ -51,7 +64,7 @@ def prepare(
     """Correct, filter, scale and resample a motion, and check it against the table's limits."""
     from acvd.motions import present
     from acvd.rig.load import load_rig
-    from sim.motions.correct import correct_baseline, filtered
+    from sim.motions.correct import correct_baseline, filtered, trimmed
     from sim.motions.drive import write_drive
     from sim.motions.load import load_motion
     from sim.motions.table import TableLimits, table_demand
@@ -68,6 +81,7 @@ def prepare(
     motion = load_motion(
         file, unit=unit, dt=time_step(dt), channel=channel, scale=scale, time_scale=time_scale
     )
+    motion = trimmed(motion, quantity("--start", start, "s"), positive("--end", end, "s"))
     # Resampling shifts the integrals a little, so the corrections that zero them come after it.
     motion = filtered(motion, lowpass=positive("--lowpass", lowpass, "Hz"))
     motion = motion.resampled(positive("--out-dt", out_dt, "s") or motion.dt)

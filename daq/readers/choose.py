@@ -52,7 +52,17 @@ def _read(path: Path, dt: float | None) -> DataFile:
     if head.startswith(_OLD_EXCEL):
         raise InputError("this is an old or encrypted Office file: save it as .xlsx or .csv")
     decode(head)  # refuses a large binary file without reading it all
+    _check_memory(path.stat().st_size)
     return _read_lines(decode(read_bytes(path)).split("\n"), dt)
+
+
+def _check_memory(size: int) -> None:
+    """Text takes about four times its size, and swapping could stall a rig on this computer."""
+    if size > 50_000_000:
+        import psutil
+
+        if 4 * size > psutil.virtual_memory().available:
+            raise MemoryError
 
 
 def _read_lines(lines: list[str], dt: float | None) -> DataFile:

@@ -1,6 +1,6 @@
 """What a reader returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -76,10 +76,10 @@ class DataFile:
         problem = "more than one channel matches" if len(partly) > 1 else "there is no channel"
         raise InputError(f"{problem} '{which}'; the channels are {self.listing()}")
 
-    def listing(self) -> str:
-        """The channels' numbers and names, for a message."""
-        shown = [f"{number} '{c.name}'" for number, c in enumerate(self.channels[:40], 1)]
-        return ", ".join(shown) + (", ..." if len(self.channels) > 40 else "")
+    def listing(self, only: Sequence[Channel] = ()) -> str:
+        """The numbers and names of all channels, or ``only`` some, for a message."""
+        shown = [f"{n} '{c.name}'" for n, c in enumerate(self.channels, 1) if not only or c in only]
+        return ", ".join(shown[:40]) + (", ..." if len(shown) > 40 else "")
 
 
 def _loosely(name: str) -> str:

@@ -1,4 +1,4 @@
-"""Baseline correction and filters."""
+"""Trimming, baseline correction and filters."""
 
 from dataclasses import replace
 from typing import Literal
@@ -12,6 +12,18 @@ from sim.motions.motion import Motion
 
 Baseline = Literal["mean", "linear", "rest"]
 _ORDER = 4
+
+
+def trimmed(motion: Motion, start: float = 0.0, end: float | None = None) -> Motion:
+    """The part from ``start`` to ``end``, in seconds from the first sample."""
+    end = motion.duration if end is None else min(end, motion.duration)
+    if not 0 <= start <= end - motion.dt:
+        raise InputError(
+            f"--start and --end must mark out a part of the motion's {motion.duration:g} s"
+        )
+    return replace(
+        motion, accel=motion.accel[round(start / motion.dt) : round(end / motion.dt) + 1]
+    )
 
 
 def correct_baseline(motion: Motion, method: Baseline = "rest") -> Motion:

@@ -1,6 +1,7 @@
 """One acceleration channel of a file, as a motion."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,7 +35,7 @@ def load_motion(
         raise InputError("--scale must not be zero")
     file = read_file(path, unit=unit, dt=dt)
     try:
-        chosen = _only_candidate(file) if channel is None else file.channel(str(channel))
+        chosen = _only_candidate(file) if channel is None else _named(file, str(channel))
         name = Path(path).name + (f":{chosen.name}" if len(file.channels) > 1 else "")
         chosen = _uniform(_acceleration(chosen, unit))
     except InputError as error:
@@ -52,8 +53,20 @@ def _only_candidate(file: DataFile) -> Channel:
     filled = [c for c in file.channels if not np.isnan(c.peak)] or list(file.channels)
     candidates = [c for c in filled if c.in_si().unit == ACCELERATION] or filled
     if len(candidates) > 1:
-        raise InputError(f"choose a channel with --channel: {file.listing()}")
+        raise InputError(f"choose a channel with --channel: {file.listing(candidates)}")
     return candidates[0]
+
+
+def _named(file: DataFile, which: str) -> Channel:
+    """A part of a name only has to tell the accelerations apart."""
+    try:
+        return file.channel(which)
+    except InputError:
+        accelerations = tuple(c for c in file.channels if c.in_si().unit == ACCELERATION)
+        if not which.strip().isdecimal():
+            with suppress(InputError):
+                return replace(file, channels=accelerations).channel(which)
+        raise
 
 
 def _acceleration(channel: Channel, unit: str | None) -> Channel:

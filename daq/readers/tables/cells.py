@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import date
 from typing import Literal
 
@@ -97,6 +98,9 @@ def split_blanks(line: str) -> list[str]:
     if "E " in line:
         line = re.sub(r"(?<=\d)E (?=\d\d)", "E+", line)
     cells = line.split()
+    with suppress(ValueError):
+        sum(map(float, cells))
+        return cells
     if not re.search(r"[\d.][-+]|\.\d*(?:[EeDd][-+]?\d+)?\.|\d,\d+,", line):
         return cells
     if all(number(cell, "either") is not None for cell in cells):

@@ -63,7 +63,8 @@ def detect(lines: Sequence[str]) -> Dialect:
         if separator == BLANKS or separator in text
         for decimal in decimals
     ]
-    scores = [_score(dialect, sample) for dialect in candidates]
+    # Blanks also part most tables that have tabs, but lose their empty cells.
+    scores = [_score(d, sample) * (0.95 if d.separator == BLANKS else 1) for d in candidates]
     # Numbers in a preamble must not decide between dialects that read the data equally well.
     best = candidates[max(range(len(scores)), key=lambda i: (scores[i], -i))]
     if best.separator == "," and (row := _split_decimals(sample)):

@@ -70,6 +70,8 @@ def _is_data(line: str, cells: list[str], dialect: Dialect, numeric: list[int]) 
     read = [
         dialect.value(cells[p]) is not None for p in numeric if p < len(cells) and cells[p].strip()
     ]
+    if not all(read) and not re.search(r"\d", line):
+        return False  # in "*** end ***" the stars are not overflowed numbers
     return bool(read) and (2 * sum(read) > len(read) or (read[0] and len(read) == 2))
 
 
