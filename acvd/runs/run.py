@@ -158,3 +158,10 @@ class Run:
                 codes: Any = batch.decisions[:, row, i]
                 columns[f"{kind}_{axis}"] = pd.Categorical.from_codes(codes, pd.Index(names))
         return pd.DataFrame(columns)
+
+
+RunLike = Run | str | PathLike[str]
+
+
+def as_run(run: RunLike) -> Run:
+    return run if isinstance(run, Run) else open_run(run)

@@ -1,0 +1,29 @@
+"""What a report is made of. All text is plain, and whoever shows it must keep it so."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[str]  # empty: no heading row
+    rows: Sequence[Sequence[str]]
+    flagged: Sequence[int] = ()  # rows that show a failure
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: Sequence[str] = ()  # paragraphs
+    tables: Sequence[Table] = ()
+    figures: Sequence[Any] = ()  # plotly figures, each with a height and no width
+    images: Sequence[bytes] = ()  # PNG
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    labels: Sequence[str]  # to be shown first: simulated, incomplete, imported, lost samples
+    passed: bool
+    sections: Sequence[Section]

@@ -1,0 +1,88 @@
+"""A validation as tables of text, for the terminal and the report alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rich import box
+from rich.table import Table as RichTable
+
+from acvd.cli.output import out
+from acvd.report.parts import Table
+from acvd.validation.validate import Validation
+
+
+def timeline_text(timeline: Sequence[Sequence[Any]], most: int | None = 12) -> str:
+    if not timeline:
+        return "no samples"
+    switches = [f"{mode} at {round(time, 2):g} s" for time, mode in timeline[1:most]]
+    rest = len(timeline) - 1 - len(switches)
+    more = [f"and {rest:,} more switches"] if rest else []
+    return ", ".join([timeline[0][1], *switches, *more])
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.1%}"
+
+
+def checks_table(validation: Validation) -> Table:
+    checks = validation.checks.items()
+    return Table(
+        ["check", "result", "found", "tolerance"],
+        [[name, check.verdict, check.finding, check.tolerance] for name, check in checks],
+        flagged=[row for row, (_, check) in enumerate(checks) if not check.passed],
+    )
+
+
+def errors_table(validation: Validation) -> Table:
+    rows = [
+        [f"{quantity}_{axis}", percent(error), percent(found.fitted_errors[quantity])]
+        for axis, found in validation.physics.axes.items()
+        for quantity, error in found.errors.items()
+    ]
+    return Table(["signal", "model error", "with fitted damping"], rows)
+
+
+def damping_table(validation: Validation) -> Table:
+    physics = validation.physics
+    fits = [(a, m, e) for a, found in physics.axes.items() for m, e in found.damping.items()]
+    outside = [row for row, (*_, e) in enumerate(fits) if abs(e.deviation) > physics.band]
+    rows = [
+        [
+            axis,
+            mode,
+            f"{e.nominal / 1e3:.4g}",
+            f"{e.value / 1e3:.4g} ± {e.uncertainty / 1e3:.2g}",
+            f"{e.deviation:+.1%}",
+            "FAIL" if row in outside else "pass",
+        ]
+        for row, (axis, mode, e) in enumerate(fits)
+    ]
+    columns = ["axis", "mode", "rig file [kN·s/m]", "fitted [kN·s/m]", "off by", "result"]
+    return Table(columns, rows, outside)
+
+
+def valves_table(validation: Validation) -> Table:
+    relays = validation.valves.relays.items()
+    rows = [
+        [
+            name,
+            f"{r['switches']:,}",
+            *("-" if r[key] is None else f"{r[key] * 1e3:.0f}" for key in ("mean_lag", "max_lag")),
+            "FAIL" if r["failures"] else "pass" if r["switches"] else "never switched",
+        ]
+        for name, r in relays
+    ]
+    columns = ["valve", "switches", "mean lag [ms]", "longest [ms]", "result"]
+    return Table(columns, rows, [row for row, (_, r) in enumerate(relays) if r["failures"]])
+
+
+def print_table(table: Table) -> None:
+    if not table.rows:
+        return
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False)
+    for column in table.columns:
+        shown.add_column(column, overflow="fold")
+    for number, row in enumerate(table.rows):
+        shown.add_row(*row, style="red" if number in table.flagged else None)
+    out.print(shown)
+    out.print()

@@ -1,0 +1,115 @@
+"""The three checks of a run, in one pass over its recording."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from acvd.rig.model import Rig
+from acvd.runs.run import Run, RunLike, as_run
+from acvd.validation.check import Check
+from acvd.validation.decisions import DecisionCheck, Replay
+from acvd.validation.foreign import check_log
+from acvd.validation.labels import is_imported
+from acvd.validation.model import model_rig
+from acvd.validation.physics import Observer, PhysicsCheck, check_physics
+from acvd.validation.traces import Traces
+from acvd.validation.valves import ValveCheck, ValveWatch
+from daq.errors import InputError
+
+TOLERANCE = 0.2
+
+
+@dataclass(frozen=True)
+class Validation:
+    run: Run
+    decisions: DecisionCheck
+    valves: ValveCheck
+    physics: PhysicsCheck
+
+    @property
+    def checks(self) -> dict[str, Check]:
+        return {"decisions": self.decisions, "valves": self.valves, "physics": self.physics}
+
+    @property
+    def problems(self) -> list[str]:
+        """Why the run fails; empty if it passes."""
+        if not any(check.checked or check.problems for check in self.checks.values()):
+            return ["the run holds nothing that can be checked"]
+        return [f"{name}: {text}" for name, c in self.checks.items() for text in c.problems]
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"{name}: {text}" for name, c in self.checks.items() for text in c.notes]
+
+    @property
+    def passed(self) -> bool:
+        return not self.problems
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``acvd replay --json`` prints."""
+        checks: dict[str, dict[str, Any]] = {
+            name: {
+                "passed": check.passed if check.checked or check.problems else None,
+                **{key: getattr(check, key) for key in ("tolerance", "problems", "notes")},
+            }
+            for name, check in self.checks.items()
+        }
+        checks["decisions"]["first_mismatch"] = self.decisions.first_mismatch
+        checks["valves"]["relays"] = self.valves.relays
+        return {
+            "passed": self.passed,
+            "run": str(self.run.folder),
+            "simulated": self.run.simulated,
+            "complete": self.run.complete,
+            "problems": self.problems,
+            "checks": checks,
+            "axes": {axis: self._axis(axis) for axis in self.run.rig.axes},
+        }
+
+    def _axis(self, axis: str) -> dict[str, Any]:
+        found = self.physics.axes[axis]
+        errors = {
+            f"{prefix}{word}_error": values.get(quantity)
+            for prefix, values in (("", found.errors), ("fitted_", found.fitted_errors))
+            for word, quantity in (("displacement", "mass_disp"), ("force", "damper_force"))
+        }
+        return {
+            **self.decisions.axes[axis],
+            **errors,
+            "damping": {mode: asdict(estimate) for mode, estimate in found.damping.items()},
+            "reversed_sensors": found.reversed_sensors,
+        }
+
+
+def validate_run(
+    run: RunLike, *, rig: Rig | None = None, tolerance: float = TOLERANCE
+) -> Validation:
+    """Check a run's decisions, valves and physics.
+
+    ``rig`` gives another specimen to compare with, such as a fitted one; decisions are always
+    replayed with the run's own rig file. ``tolerance`` is the largest error of the model.
+    """
+    with validated(as_run(run), rig, tolerance) as (validation, _):
+        return validation
+
+
+@contextmanager
+def validated(
+    run: Run, rig: Rig | None, tolerance: float, observer: Observer | None = None
+) -> Iterator[tuple[Validation, Traces]]:
+    """The validation, and the reduced run that it was made from."""
+    if not 0 < tolerance <= 1:
+        raise InputError(f"--tolerance must be above 0 and at most 100%, not {tolerance:g}")
+    rig = model_rig(run, rig)
+    replay = None if is_imported(run) else Replay(run)
+    valves = ValveWatch(run)
+    with closing(Traces(run)) as traces:
+        for batch in run.batches():
+            if replay:
+                replay.add(batch)
+            valves.add(batch)
+            traces.add(batch)
+        decisions = replay.result() if replay else check_log(traces)
+        physics = check_physics(traces, rig, tolerance, observer)
+        yield Validation(run, decisions, valves.result(), physics), traces
