@@ -1,6 +1,8 @@
 """Where a user's secret and data live when no option names another place."""
 
+import getpass
 import os
+import platform
 import secrets
 from pathlib import Path
 
@@ -27,21 +29,31 @@ def data_folder(given: Path | None = None) -> Path:
     return home() / "data" if os.environ.get("ACVD_HOME") else Path.home() / "acvd-data"
 
 
+def user_name() -> str:
+    """Who sends a command, unless they give a name."""
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError, ImportError):  # an account with no name, as in a container
+        user = "operator"
+    return f"{user}@{platform.node()}"[:80]
+
+
 def secret_file() -> Path:
     return Path(os.environ.get("ACVD_SECRET_FILE") or home() / "secret")
 
 
+def secret_source() -> str:
+    return "ACVD_SECRET" if os.environ.get("ACVD_SECRET") else str(secret_file())
+
+
 def read_secret() -> str | None:
     """The operators' secret, if this PC has one."""
-    if secret := os.environ.get("ACVD_SECRET"):
-        source = "ACVD_SECRET"
-    elif secret_file().is_file():
-        source = str(secret_file())
+    if not (secret := os.environ.get("ACVD_SECRET")):
+        if not secret_file().is_file():
+            return None
         secret = secret_file().read_text(encoding="utf-8-sig", errors="replace")
-    else:
-        return None
     if len(secret.strip()) < _SHORTEST_SECRET:
-        raise InputError(f"{source}: the secret must have at least {_SHORTEST_SECRET} characters")
+        raise InputError(f"{secret_source()}: a secret has at least {_SHORTEST_SECRET} characters")
     return secret.strip()
 
 

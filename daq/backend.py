@@ -21,6 +21,7 @@ class Block(NamedTuple):
     volts: Volts  # (sample, channel), C-contiguous; the caller keeps it
     backlog: int = 0  # samples that were acquired and are still unread
     stop_pressed: bool = False
+    late: float = 0.0  # s from the last sample to the read's return, if the backend knows
 
 
 class Backend(Protocol):

@@ -50,7 +50,10 @@ def factor(unit: str, si_unit: str) -> float:
     if source.dimensionality != target.dimensionality:
         wanted = f"converts to {si_unit}" if si_unit else "is a pure number"
         raise InputError(f"'{unit}' has the wrong dimension: expected a value that {wanted}")
-    return float(registry.Quantity(1.0, source).to(target).magnitude)
+    size = float(registry.Quantity(1.0, source).to(target).magnitude)
+    if si_unit == "Hz" and "radian" in str(registry.Quantity(1.0, source).to_root_units().units):
+        size /= math.tau  # to pint a radian is 1, so 1 rad/s would be 1 Hz
+    return size
 
 
 def si_unit_of(unit: str, candidates: tuple[str, ...]) -> str | None:

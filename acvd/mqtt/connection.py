@@ -24,7 +24,9 @@ def run_async(main: Coroutine[Any, Any, _T]) -> _T:
         return runner.run(main)
 
 
-def new_client(broker: Broker, will: aiomqtt.Will | None = None) -> aiomqtt.Client:
+def new_client(
+    broker: Broker, will: aiomqtt.Will | None = None, timeout: float = 5
+) -> aiomqtt.Client:
     """Connects in ``async with``, and raises aiomqtt.MqttError when it cannot or no longer is."""
     password = context = None
     try:
@@ -46,7 +48,7 @@ def new_client(broker: Broker, will: aiomqtt.Will | None = None) -> aiomqtt.Clie
         protocol=aiomqtt.ProtocolVersion.V311,
         will=will,
         keepalive=5,
-        timeout=5,
+        timeout=timeout,
         logger=_QUIET,
         max_queued_incoming_messages=5000,
     )

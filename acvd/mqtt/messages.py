@@ -163,6 +163,12 @@ class Checks(Message):
     findings: list[Finding]
 
 
+class Presence(Message):
+    """From each dashboard, once a second, so that the service can tell when all are gone."""
+
+    topic = "dashboard"
+
+
 class Reply(Message):
     topic = "replies"
     id: str
@@ -172,7 +178,7 @@ class Reply(Message):
     signature: str = ""  # empty if the command was not authentic
 
 
-_KINDS = {k.topic: k for k in (Status, Description, State, Samples, Event, Log, Checks, Reply)}
+_KINDS = {kind.topic: kind for kind in Message.__subclasses__()}
 
 
 def topic_of(rig: str, leaf: str) -> str:

@@ -31,6 +31,12 @@ class Batch:
         adjacent = self.first == earlier.end and self.snapshot is None
         return adjacent and np.array_equal(self.offsets, earlier.offsets)
 
+    def without_samples(self) -> "Batch":
+        """What is kept when there is no room. Its actions cannot be replayed, so they go too."""
+        events = [event for event in self.events if event["kind"] != "action"]
+        volts, decisions = self.volts[:0].copy(), self.decisions[:0].copy()
+        return Batch(self.end, volts, decisions, self.offsets, events)
+
 
 def join(batches: Sequence[Batch]) -> Batch:
     """One batch from several, each of which continues the one before."""

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -86,6 +87,13 @@ class RunWriter:
             os.fsync(self._file.fileno())
         self._size += written
         self.unwritten.clear()
+
+    def move_to(self, folder: Path) -> None:
+        """Carry on in a copy, for when this disk will take no more."""
+        shutil.copytree(self.folder, folder)
+        self._file.close()
+        self._file = (folder / SAMPLES).open("r+b", buffering=0)
+        self.folder = folder
 
     def close(self, **results: Any) -> None:
         """Only a run closed without error has "batches" in its manifest, and counts as complete."""

@@ -45,6 +45,7 @@ class SimulatedBackend:
             self._due = start + count / (self.rig.rate * self._speed)
             if self._due > now:
                 time.sleep(self._due - now)
+            return Block(volts, late=time.perf_counter() - self._due)
         return Block(volts)
 
     def write(self, relays: Sequence[bool], permit: bool) -> None:

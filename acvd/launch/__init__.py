@@ -1,0 +1,1 @@
+"""Starting the other processes of an installation."""

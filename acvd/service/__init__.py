@@ -1,0 +1,1 @@
+"""The asyncio service around the control process: it records, publishes and takes commands."""

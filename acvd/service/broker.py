@@ -1,0 +1,49 @@
+"""Keeps the embedded broker running."""
+
+import asyncio
+import socket
+import sys
+
+import aiomqtt
+
+from acvd.launch.child import spawn
+from acvd.mqtt.connection import new_client
+from acvd.rig.sections import Broker
+from daq.errors import InputError
+
+
+def is_free(port: int) -> bool:
+    with socket.socket() as probe:
+        if sys.platform != "win32":  # where this option would allow a port that is in use
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind(("127.0.0.1", port))
+        except OSError:
+            return False
+    return True
+
+
+async def require_usable(broker: Broker) -> None:
+    """The port must be free, or have a broker on it, such as another rig's, to be shared."""
+    if is_free(broker.port):
+        return
+    try:
+        async with new_client(broker, timeout=2):
+            pass
+    except aiomqtt.MqttError:
+        raise InputError(
+            f"port {broker.port} is in use by another program, so the broker cannot start: "
+            "close that program, or change broker.port in the rig file"
+        ) from None
+
+
+async def keep_broker(port: int) -> None:
+    while True:
+        if is_free(port):
+            with spawn("acvd.mqtt.embedded", str(port)) as process:
+                try:
+                    while process.poll() is None:  # noqa: ASYNC110
+                        await asyncio.sleep(0.25)
+                finally:
+                    process.kill()
+        await asyncio.sleep(1)

@@ -1,0 +1,130 @@
+"""Decides which samples go into which run: an experiment's, or an event's."""
+
+import asyncio
+import datetime
+from collections import deque
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from acvd.control.protocol import Report
+from acvd.rig.model import Rig
+from acvd.runs.create import create_run
+from acvd.service.recorder import Recorder
+from daq.arrays import Floats
+from daq.backend import DeviceInfo
+from daq.recording.batch import Batch
+from daq.recording.folder import RunWriter
+
+_SHORTEST_QUIET = 2.0  # s below the threshold that may end an event
+
+
+def new_folder(runs: Path, label: str) -> Path:
+    """Creates a folder named after the time. The clock may repeat itself; the name never does."""
+    stem = f"{datetime.datetime.now():%Y%m%d-%H%M%S}-{label}"
+    runs.mkdir(parents=True, exist_ok=True)
+    folder, number = runs / stem, 1
+    while True:
+        try:
+            folder.mkdir()
+            return folder
+        except FileExistsError:
+            number += 1
+            folder = runs / f"{stem}-{number}"
+
+
+class Capture:
+    def __init__(self, rig: Rig, device: DeviceInfo, event_runs: Path | None) -> None:
+        self.current: Recorder | None = None
+        self.closing: list[Recorder] = []
+        self._rig, self._device = rig, device
+        self._event_runs = event_runs if rig.recording.events else None
+        self._inputs = [rig.calibration.names.index(f"table_accel_{axis}") for axis in rig.axes]
+        self._recent: deque[Report] = deque()
+        self._expected: Recorder | None = None  # for the experiment that is about to play
+        self._event_ends: int | None = None  # a sample number, while an event is being recorded
+        self._zeroed = False
+
+    async def expect(self, folder: Callable[[], Path], experiment: Mapping[str, Any]) -> Recorder:
+        """Create an experiment's run. Raises if it cannot be, so that nothing moves unrecorded."""
+        recorder = self._recorder(folder, experiment)
+        try:
+            await asyncio.wrap_future(recorder.created)
+        except asyncio.CancelledError:
+            recorder.close()
+            raise
+        self._expected = recorder
+        return recorder
+
+    def add(self, report: Report, signals: Floats) -> None:
+        batch, ended = report.batch, False
+        for event in batch.events:
+            phase = event["phase"] if event["kind"] == "experiment" else None
+            ended |= phase == "ended" or event["kind"] == "interrupted"
+            if self._expected and (phase == "playing" or ended):
+                zero = event.get("time_zero", batch.end)
+                self._begin(self._expected, zero, with_history=zero != batch.first or ended)
+                self._expected = None
+        if self._event_runs and (self.current is None or self._event_ends is not None):
+            ended |= self._watch(self._event_runs, batch, signals)
+        self._zeroed |= any(event["kind"] == "zeroed" for event in batch.events)
+        if self.current:
+            self.current.add(batch, report.after_loss)
+        self._remember(report)
+        if ended:
+            self.end()
+
+    def end(self) -> None:
+        if self.current:
+            self.current.close()
+            self.closing.append(self.current)
+        self.current = self._event_ends = None
+
+    def abandon(self) -> None:
+        """The expected experiment will not play."""
+        if self._expected:
+            self._expected.close()
+            self.closing.append(self._expected)
+            self._expected = None
+
+    def _recorder(self, folder: Callable[[], Path], experiment: Mapping[str, Any]) -> Recorder:
+        def create() -> RunWriter:
+            return create_run(folder(), self._rig, self._device, experiment)
+
+        return Recorder(self._rig, self._device.rate, create)
+
+    def _begin(self, recorder: Recorder, time_zero: int, with_history: bool) -> None:
+        self.end()
+        self.current = recorder
+        recorder.begin(time_zero)
+        for report in self._recent if with_history else ():
+            recorder.add(report.batch, report.after_loss)
+
+    def _remember(self, report: Report) -> None:
+        recent, keep = self._recent, self._rig.recording.before * self._device.rate
+        if report.batch.snapshot is None:  # a recording could not begin here
+            recent.clear()
+            self._zeroed &= not any(e["kind"] == "interrupted" for e in report.batch.events)
+            return
+        if len(report.batch.volts) or report.batch.events:
+            recent.append(report)
+        while len(recent) > 1 and report.batch.end - recent[1].batch.first >= keep:
+            recent.popleft()
+
+    def _watch(self, runs: Path, batch: Batch, signals: Floats) -> bool:
+        """Begin or prolong an event. True if one has ended."""
+        rate = self._device.rate
+        width = max(1, min(len(signals), round(rate / self._rig.rates.control)))
+        accel = signals[: len(signals) // width * width, self._inputs]
+        means = accel.reshape(-1, width, len(self._inputs)).mean(axis=1)  # as the controller sees
+        loud = np.flatnonzero((np.abs(means) > self._rig.supervisor.threshold).any(axis=1))
+        if len(loud) and self._zeroed and (self.current or not self._expected):
+            if self.current is None:
+                about = {"kind": "event", "title": "Shaking above the threshold"}
+                recorder = self._recorder(lambda: new_folder(runs, "event"), about)
+                self._begin(recorder, batch.first + int(loud[0]) * width, with_history=True)
+            quiet = max(self._rig.recording.after, _SHORTEST_QUIET)
+            self._event_ends = batch.end + round(quiet * rate)
+        return self._event_ends is not None and batch.end >= self._event_ends

@@ -1,0 +1,153 @@
+"""What each command does."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from pydantic import Field
+
+from acvd.mqtt.commands import Command
+from acvd.mqtt.messages import Reply
+from acvd.service.authority import ARMED_FOR, Authority
+from acvd.service.sequencer import Sequencer
+from acvd.service.starter import Starter, Warned
+from acvd.service.station import Station
+from controller.supervisor.supervisor import Action, Refused
+from daq.errors import InputError
+from daq.settings import Section, validate
+
+_OPEN_TO_ALL = ("stop", "abort", "note", "take")
+
+
+class _Axis(Section):
+    axis: str | None = None
+
+
+class _Hold(_Axis):
+    mode: str
+
+
+class _Acknowledge(Section):
+    key: str | None = None
+
+
+class _Note(Section):
+    text: str = Field(min_length=1, max_length=4000)
+
+
+class _Take(Section):
+    force: bool = False
+
+
+_ARGUMENTS = {
+    "hold": _Hold,
+    "automatic": _Axis,
+    "acknowledge": _Acknowledge,
+    "note": _Note,
+    "take": _Take,
+}
+
+
+class Handlers:
+    def __init__(
+        self, station: Station, sequencer: Sequencer, check: Callable[[], Awaitable[str]]
+    ) -> None:
+        self.authority = Authority()
+        self.starter = Starter(station, sequencer, self.authority)
+        self._station, self._sequencer, self._run_checks = station, sequencer, check
+
+    async def execute(self, command: Command) -> Reply:
+        name, sender = command.command, command.sender
+        try:
+            if name not in _OPEN_TO_ALL:
+                self.authority.claim(sender)
+            arguments: Any = command.arguments
+            if name not in ("start", "stop"):  # no slip in its arguments may hold up a stop
+                arguments = validate(_ARGUMENTS.get(name, Section), arguments, name)
+            message = await getattr(self, f"_{name}")(sender, arguments)
+            reply = Reply(id=command.id, ok=True, message=message)
+        except Warned as warned:
+            reply = Reply(id=command.id, ok=False, message=str(warned), warnings=warned.warnings)
+        except (InputError, OSError, Refused) as error:
+            reply = Reply(id=command.id, ok=False, message=str(error))
+        except Exception as error:  # one bad command must not end the service
+            reply = Reply(id=command.id, ok=False, message=f"failed: {error!r}")
+        self._station.tell(
+            "command",
+            id=command.id,
+            sender=sender,
+            command=name,
+            arguments=command.arguments,
+            ok=reply.ok,
+            message=reply.message if reply.ok else f"refused: {reply.message}",
+        )
+        return reply
+
+    async def _stop(self, sender: str, _: Any) -> str:
+        cause = f"stopped by {sender}"
+        self.authority.disarm()
+        self._sequencer.cancel(cause)
+        try:
+            async with asyncio.timeout(2):
+                await self._station.host.order(Action("stop", cause=cause))
+        except (TimeoutError, Refused):
+            raise Refused(
+                "the control process does not answer, so the watchdog must drop the outputs: "
+                "use the emergency stop. The rig will restart in fail-safe"
+            ) from None
+        return "the rig is in fail-safe"
+
+    async def _start(self, sender: str, arguments: dict[str, Any]) -> str:
+        return await self.starter.start(sender, arguments)
+
+    async def _abort(self, sender: str, _: Any) -> str:
+        await self._sequencer.abort(f"by {sender}")
+        if self._station.device.plays:
+            return "the experiment is aborted"
+        return "the experiment is aborted, but the table has its own controller: stop it there"
+
+    async def _hold(self, _: str, hold: _Hold) -> str:
+        await self._station.host.order(Action("hold", hold.axis, hold.mode))
+        return f"{hold.axis or 'every axis'} holds mode {hold.mode}"
+
+    async def _automatic(self, _: str, chosen: _Axis) -> str:
+        await self._station.host.order(Action("automatic", chosen.axis))
+        return f"{chosen.axis or 'every axis'} is under automatic control"
+
+    async def _reset(self, *_: Any) -> str:
+        await self._station.host.order(Action("reset"))
+        return "the rig is starting up"
+
+    async def _zero(self, *_: Any) -> str:
+        if self._sequencer.busy:
+            raise Refused("wait until the experiment has ended")
+        await self._station.host.order(Action("zero"))
+        return "the sensors will be zeroed as soon as they are still"
+
+    async def _acknowledge(self, _: str, chosen: _Acknowledge) -> str:
+        count = self._station.alarms.acknowledge(chosen.key)
+        return f"{count} alarm{'s' * (count != 1)} acknowledged"
+
+    async def _note(self, sender: str, note: _Note) -> str:
+        self._station.tell("note", sender=sender, text=note.text)
+        return "noted in the run" if self._station.capture.current else "noted in the journal"
+
+    async def _arm(self, *_: Any) -> str:
+        self.starter.require_ready()
+        self.authority.arm()
+        return f"armed for one start within {ARMED_FOR:g} s"
+
+    async def _disarm(self, *_: Any) -> str:
+        self.authority.disarm()
+        return "disarmed"
+
+    async def _take(self, sender: str, take: _Take) -> str:
+        self.authority.claim(sender, take.force)
+        return f"{sender} has control"
+
+    async def _release(self, *_: Any) -> str:
+        self.authority.release()
+        return "nobody has control"
+
+    async def _check(self, *_: Any) -> str:
+        return await self._run_checks()

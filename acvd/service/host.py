@@ -1,0 +1,194 @@
+"""Keeps a control process running, and starts another if it dies or freezes."""
+
+import asyncio
+import contextlib
+import itertools
+import pickle
+import threading
+import time
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+from acvd.control.protocol import Answer, Failure, Launch, Order, Quit, Report
+from acvd.launch.child import spawn
+from acvd.rig.model import Rig
+from controller.supervisor.states import FAIL_SAFE
+from controller.supervisor.supervisor import Action, Refused
+from daq.backend import DeviceInfo
+from daq.errors import DeviceError, InputError
+from daq.recording.batch import Batch
+
+_TICK = 0.25  # s. Silence is counted in ticks, so that a pause of the service is not blamed on it
+_TO_LAUNCH = 600.0  # s; the first start on a PC compiles the controller
+_TO_REOPEN = 60.0
+
+
+class _Child:
+    """One control process. Threads do the pipes' waiting."""
+
+    def __init__(self) -> None:
+        self.process = spawn("acvd.control.process")
+        self.inbox: asyncio.Queue[Any] = asyncio.Queue()
+        self.room = threading.Semaphore(16)
+        self._writer = ThreadPoolExecutor(1)
+        loop = asyncio.get_running_loop()
+        threading.Thread(target=self._read_all, args=(loop,), daemon=True).start()
+
+    def send(self, message: object) -> None:
+        self._writer.submit(self._write, message)
+
+    async def end(self) -> None:
+        self.process.kill()
+        self.room.release(1000)
+        await asyncio.to_thread(self.process.wait)
+        self._writer.submit(self._write, None)
+        self._writer.shutdown(wait=False)
+
+    def _write(self, message: object) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(OSError):
+            if message is None:
+                self.process.stdin.close()
+            else:
+                pickle.dump(message, self.process.stdin, pickle.HIGHEST_PROTOCOL)
+                self.process.stdin.flush()
+
+    def _read_all(self, loop: asyncio.AbstractEventLoop) -> None:
+        assert self.process.stdout
+        with self.process.stdout as pipe, contextlib.suppress(RuntimeError):  # the loop has closed
+            with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+                while self.room.acquire():
+                    loop.call_soon_threadsafe(self.inbox.put_nowait, pickle.load(pipe))
+            loop.call_soon_threadsafe(self.inbox.put_nowait, None)
+
+
+class ControlHost:
+    def __init__(
+        self,
+        rig: Rig,
+        on_demand: bool,
+        on_device: Callable[[DeviceInfo], None],
+        on_report: Callable[[Report], Awaitable[None]],
+    ) -> None:
+        self.latest: Report | None = None
+        self.alive = False  # a control process is in its loop
+        self._rig, self._on_device, self._on_report = rig, on_device, on_report
+        self._launch = Launch(rig.text, on_demand)
+        self._child: _Child | None = None
+        self._numbers = itertools.count(1)
+        self._waiting: dict[int, asyncio.Future[str | None]] = {}
+        self._unconfirmed_stop: Action | None = None
+        self._quitting = False
+
+    async def run(self) -> None:
+        """Returns after ``quit``. Raises if the very first control process cannot start."""
+        while not self._quitting:
+            self._child = child = _Child()
+            child.send(self._launch)
+            try:
+                failure = await self._attend(child)
+            finally:
+                was_alive, self.alive, self._child = self.alive, False, None
+                await child.end()
+                for answer in self._waiting.values():
+                    answer.set_result("the control process has ended")
+                self._waiting.clear()
+            if self.latest is None and not self._quitting:
+                raise (InputError if failure.bad_input else DeviceError)(failure.cause)
+            if self.latest and was_alive:
+                await self._mourn(self.latest, failure.cause)
+            elif not self._quitting:
+                await asyncio.sleep(self._rig.supervisor.restart_wait)
+
+    async def order(self, order: Order) -> None:
+        """Returns once the control process has obeyed. Raises Refused."""
+        stop = order if isinstance(order, Action) and order.name == "stop" else None
+        self._unconfirmed_stop = stop or self._unconfirmed_stop
+        if not (self.alive and self._child):
+            if stop:
+                return  # the next control process gets it before anything else
+            raise Refused("the control process is starting")
+        number = next(self._numbers)
+        self._waiting[number] = answer = asyncio.get_running_loop().create_future()
+        self._child.send((number, order))
+        refusal = await asyncio.shield(answer)
+        if refusal is None and stop is self._unconfirmed_stop:
+            self._unconfirmed_stop = None
+        if refusal:
+            raise Refused(refusal)
+
+    def quit(self, cause: str) -> None:
+        self._quitting = True
+        if self._child and self.alive:
+            self._child.send((0, Quit(cause)))
+        elif self._child:
+            self._child.process.kill()  # it has energised nothing yet
+
+    async def _attend(self, child: _Child) -> Failure:
+        failure, silence, patience = None, 0.0, _TO_LAUNCH
+        while silence < patience:
+            try:
+                async with asyncio.timeout(_TICK):
+                    message = await child.inbox.get()
+            except TimeoutError:
+                silence += _TICK
+                continue
+            child.room.release()
+            silence = 0.0
+            if message is None:
+                return failure or Failure("the control process died")
+            if isinstance(message, Report):
+                running = 2 + 2 * self._rig.device.read_timeout + self._rig.device.watchdog
+                patience = running if message.device_open else _TO_REOPEN
+                self.latest = message
+                await self._on_report(message)
+            elif isinstance(message, Answer) and message.number in self._waiting:
+                self._waiting.pop(message.number).set_result(message.refusal)
+            elif isinstance(message, DeviceInfo):
+                self._launch, patience = replace(self._launch, device=message), _TO_REOPEN
+                self.alive = True
+                self._on_device(message)
+                if self._unconfirmed_stop:
+                    child.send((0, self._unconfirmed_stop))
+            elif isinstance(message, Failure):
+                failure = message
+            if self.latest and self.latest.latched and not self._waiting:
+                self._unconfirmed_stop = None
+        return Failure(f"the control process froze for {patience:.0f} s, and was ended")
+
+    async def _mourn(self, last: Report, cause: str) -> None:
+        """Report what the control process no longer can, and brief its successor."""
+        if self._quitting and cause == "the control process died":
+            return
+        if last.latched and last.causes[0] not in cause:
+            cause = f"{cause}; before that, {last.causes[0]}"
+        end, axes = last.batch.end, len(last.states)
+        fault = Action("stop" if last.latched else "device-fault", cause=cause)
+        self._launch = replace(self._launch, first_sample=end + 1, fault=fault)
+        recovery = "reset" if last.latched else "restart"
+        events: list[dict[str, Any]] = [
+            {
+                "sample": end,
+                "kind": "fault",
+                "key": "control",
+                "cause": cause,
+                "recovery": recovery,
+            },
+            {"sample": end, "kind": "interrupted", "cause": cause},
+        ]
+        empty = last.batch.without_samples()
+        self.latest = replace(
+            last,
+            batch=Batch(end, empty.volts, empty.decisions, empty.offsets, events),
+            time=time.time(),
+            latencies=[],
+            states=(FAIL_SAFE,) * axes,
+            modes=(self._rig.valves.fail_safe,) * axes,
+            causes=[cause] * axes,
+            relays=[False] * len(last.relays),
+            speed=1.0,
+            device_open=False,
+        )
+        await self._on_report(self.latest)

@@ -1,0 +1,83 @@
+"""Events: kept for the dashboard, appended to the journal, and logged for the console."""
+
+import contextlib
+import datetime
+import itertools
+import logging
+import queue
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from acvd.mqtt.messages import Event
+from acvd.runs.events import describe
+
+_LOG = logging.getLogger("acvd.service")
+
+
+class _Clerk:
+    """Does one job that may block, such as printing to a Windows console with text selected."""
+
+    def __init__(self, job: Callable[[Event], None]) -> None:
+        self._inbox: queue.Queue[Event | None] = queue.Queue(10_000)
+        self._thread = threading.Thread(target=self._work, args=(job,), daemon=True)
+        self._thread.start()
+
+    def give(self, event: Event | None) -> None:
+        with contextlib.suppress(queue.Full):
+            self._inbox.put_nowait(event)
+
+    def close(self) -> None:
+        self.give(None)
+        self._thread.join(2)
+
+    def _work(self, job: Callable[[Event], None]) -> None:
+        while event := self._inbox.get():
+            job(event)
+
+
+class Logbook:
+    def __init__(self, rig: str, journal: Path | None) -> None:
+        self.recent: deque[Event] = deque(maxlen=100)
+        self.trouble = ""
+        self._rig, self._journal = rig, journal
+        self._sequence = itertools.count()
+        self._clerks = [_Clerk(self._log), *([_Clerk(self._append)] if journal else [])]
+
+    def enter(self, event: Mapping[str, Any], clock: float) -> Event | None:
+        if (text := describe(event)) is None:
+            return None
+        details = {key: value for key, value in event.items() if key not in ("kind", "sample")}
+        entry = Event(
+            sequence=next(self._sequence),
+            clock=clock,
+            time=time.time(),
+            kind=event["kind"],
+            text=text,
+            details=details,
+        )
+        self.recent.append(entry)
+        for clerk in self._clerks:
+            clerk.give(entry)
+        return entry
+
+    def close(self) -> None:
+        for clerk in self._clerks:
+            clerk.close()
+
+    def _log(self, event: Event) -> None:
+        level = logging.WARNING if event.kind in ("fault", "warning") else logging.INFO
+        _LOG.log(level, "%s", "".join(c if c.isprintable() else " " for c in event.text))
+
+    def _append(self, event: Event) -> None:
+        assert self._journal
+        try:
+            self._journal.mkdir(parents=True, exist_ok=True)
+            with (self._journal / f"{self._rig}-{datetime.date.today()}.jsonl").open("ab") as file:
+                file.write(event.payload() + b"\n")
+            self.trouble = ""
+        except OSError as error:
+            self.trouble = f"the journal cannot be written: {error.strerror}"

@@ -1,0 +1,76 @@
+"""What the reports say about each axis and about the loop's health."""
+
+from collections import deque
+
+import numpy as np
+
+from acvd.control.protocol import Report
+from acvd.mqtt.messages import AxisState, Health, Valve
+from acvd.rig.model import Rig
+from controller.supervisor.states import STATE_NAMES
+from daq.arrays import Floats
+
+
+class Monitor:
+    def __init__(self, rig: Rig) -> None:
+        self.disk_free: int | None = None
+        self._rig = rig
+        self._indices: dict[str, list[float]] = {}
+        self._signals: list[float] | None = None
+        self._latencies: deque[float] = deque(maxlen=round(10 * rig.rates.control))
+        self._end: int | None = None
+        self._lost = 0
+
+    def add(self, report: Report, signals: Floats) -> None:
+        batch = report.batch
+        self._lost += 0 if self._end is None else batch.first - self._end
+        self._end = batch.end
+        self._latencies.extend(report.latencies)
+        if len(signals) or not report.device_open:
+            self._signals = signals[-1].tolist() if len(signals) else None
+        for event in batch.events:
+            if event["kind"] == "window":
+                self._indices = event["indices"]
+            elif event["kind"] in ("zeroed", "fault") or event.get("phase") == "playing":
+                self._indices = {}
+
+    def axes(self, report: Report) -> dict[str, AxisState]:
+        rig, commanded = self._rig, dict(zip(self._rig.relays, report.relays, strict=True))
+        return {
+            axis: AxisState(
+                state=STATE_NAMES[report.states[i]],
+                cause=report.causes[i],
+                mode=rig.valves.modes[report.modes[i]],
+                indices=dict(
+                    zip(rig.modes, self._indices.get(axis, [0.0] * len(rig.modes)), strict=True)
+                ),
+                valves={
+                    relay: Valve(
+                        commanded=commanded[f"{axis}.{relay}"],
+                        measured=self._measured(f"{axis}.{relay}"),
+                    )
+                    for relay in rig.valves.relays
+                },
+            )
+            for i, axis in enumerate(rig.axes)
+        }
+
+    def health(self, report: Report) -> Health:
+        p50 = p99 = worst = None
+        if self._latencies:
+            p50, p99, worst = np.percentile(self._latencies, (50, 99, 100)).tolist()
+        return Health(
+            latency_p50=p50,
+            latency_p99=p99,
+            latency_worst=worst,
+            lost_samples=self._lost,
+            disk_free=self.disk_free,
+            speed=report.speed if np.isfinite(report.speed) else None,
+        )
+
+    def _measured(self, name: str) -> bool | None:
+        relay = self._rig.relays[name]
+        if relay.feedback is None or self._signals is None:
+            return None
+        volts = self._signals[self._rig.calibration.names.index(relay.feedback)]
+        return None if np.isnan(volts) else volts > relay.on_voltage / 2

@@ -1,0 +1,155 @@
+"""Plays experiments one after another, and stops at the first that does not complete."""
+
+import asyncio
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from acvd.control.protocol import Abort, Program, Report
+from acvd.experiments.experiment import Experiment
+from acvd.mqtt.messages import Progress
+from acvd.service.programs import program_for
+from acvd.service.recorder import Recorder
+from acvd.service.station import Station
+from controller.supervisor.supervisor import Refused
+from daq.errors import InputError
+
+
+class Sequencer:
+    def __init__(self, station: Station) -> None:
+        self.progress: Progress | None = None
+        self._station = station
+        self._cancelled: tuple[str, str] | None = None  # outcome and cause
+        self._ended: asyncio.Future[tuple[str, str]] | None = None  # while a program runs
+        station.on_report.append(self._follow)
+
+    @property
+    def busy(self) -> bool:
+        return self.progress is not None and self.progress.phase != "ended"
+
+    def reserve(self, kind: str) -> None:
+        """From now until ``release``, an abort, a stop or a fault cancels what is to come."""
+        if self.busy:
+            raise Refused("an experiment is already running")
+        self._cancelled = None
+        self.progress = Progress(kind=kind, title=kind, phase="preparing")
+
+    def release(self, outcome: str, cause: str = "") -> None:
+        self._update(phase="ended", outcome=outcome, cause=cause)
+
+    def check_not_cancelled(self) -> None:
+        if self._cancelled:
+            raise Refused(f"cancelled: {self._cancelled[1]}")
+
+    def cancel(self, cause: str) -> None:
+        self._cancelled = self._cancelled or ("aborted", cause)
+
+    async def abort(self, cause: str) -> None:
+        if not self.busy:
+            raise Refused("no experiment is running")
+        self.cancel(cause)
+        if self._ended:
+            await self._station.host.order(Abort(cause))
+
+    async def play(
+        self,
+        experiments: Sequence[Experiment],
+        folder: Callable[[], Path],
+        operator: str,
+        patience: float = 0.0,
+        on_start: Callable[[], None] = lambda: None,
+    ) -> list[Path]:
+        """One experiment is recorded in the folder itself, and several in numbered subfolders."""
+        station = self._station
+        recorders: list[Recorder] = []
+        outcome, cause = "fault", ""
+        try:
+            programs = [program_for(e, station.rig, station.device) for e in experiments]
+            programs[0] = replace(programs[0], patience=patience)
+            self.check_not_cancelled()
+            root = await asyncio.to_thread(folder)
+            for step, (experiment, program) in enumerate(
+                zip(experiments, programs, strict=True), 1
+            ):
+                name = f"{step:02}-{experiment.label or experiment.kind}"
+                where = root / name if len(programs) > 1 else root
+                self.progress = Progress(
+                    kind=experiment.kind,
+                    title=experiment.title,
+                    phase="starting",
+                    run=station.name_of(where),
+                    duration=program.duration,
+                    step=step,
+                    steps=len(programs),
+                )
+                about = self._about(experiment, operator)
+                recorders.append(await station.capture.expect(partial(Path, where), about))
+                outcome, cause = await self._play(program, on_start)
+                if outcome == "completed" and self._cancelled and step < len(programs):
+                    outcome, cause = self._cancelled
+                if outcome != "completed":
+                    break
+        except (InputError, OSError, Refused) as error:
+            outcome, cause = self._cancelled or ("fault", str(error))
+            if not any(recorder.begun for recorder in recorders):
+                raise
+        finally:
+            station.capture.abandon()
+            self._ended = None
+            if recorders:  # so that whoever sees "ended" can open the run; a slow disk need not
+                closing = [asyncio.wrap_future(recorder.closed) for recorder in recorders]
+                await asyncio.wait([asyncio.gather(*closing, return_exceptions=True)], timeout=3)
+            self.release(outcome, cause)
+        return [await _final_folder(recorder) for recorder in recorders if recorder.begun]
+
+    async def _play(self, program: Program, on_start: Callable[[], None]) -> tuple[str, str]:
+        self.check_not_cancelled()
+        self._ended = ended = asyncio.get_running_loop().create_future()
+        await self._station.host.order(program)
+        on_start()
+        return await ended
+
+    def _about(self, experiment: Experiment, operator: str) -> dict[str, Any]:
+        return {
+            "kind": experiment.kind,
+            "title": experiment.title,
+            "details": dict(experiment.details),
+            "operator": operator,
+            "alarms": [alarm.cause for alarm in self._station.alarms.listed() if alarm.active],
+        }
+
+    def _follow(self, report: Report) -> None:
+        rate = self._station.device.rate
+        for event in report.batch.events if self.busy else ():
+            if event["kind"] == "fault":
+                self._cancelled = self._cancelled or ("fault", event["cause"])
+            if self._ended is None or self._ended.done():
+                continue
+            if event["kind"] == "interrupted" or event.get("phase") == "ended":
+                self._ended.set_result((event.get("outcome", "fault"), event["cause"]))
+            elif event["kind"] == "experiment":
+                self._update(phase=event["phase"])
+                if "time_zero" in event:
+                    self._update(time_zero=event["time_zero"] / rate)
+                elif event["phase"] == "ending":
+                    self._tick(event["sample"] / rate)
+        if self.progress and self.progress.phase == "playing":
+            self._tick(report.batch.end / rate)
+
+    def _tick(self, clock: float) -> None:
+        if (progress := self.progress) and progress.time_zero is not None:
+            self._update(elapsed=min(progress.duration, clock - progress.time_zero))
+
+    def _update(self, **changes: Any) -> None:
+        if self.progress:
+            self.progress = self.progress.model_copy(update=changes)
+
+
+async def _final_folder(recorder: Recorder) -> Path:
+    """A run that could not be closed still opens, as incomplete, where it was created."""
+    with contextlib.suppress(OSError):
+        return await asyncio.wrap_future(recorder.closed)
+    return recorder.created.result()

@@ -1,0 +1,145 @@
+"""The service's parts, started and stopped in order."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Coroutine
+from pathlib import Path
+from typing import Any
+
+import acvd
+from acvd.home import MOTIONS, RUNS
+from acvd.mqtt.messages import Message, State, Status
+from acvd.rig.model import Rig
+from acvd.service import housekeeping
+from acvd.service.broker import keep_broker
+from acvd.service.desk import Desk
+from acvd.service.handlers import Handlers
+from acvd.service.inspection import Inspection
+from acvd.service.local import serve_locally
+from acvd.service.publisher import Publisher
+from acvd.service.sequencer import Sequencer
+from acvd.service.station import Station
+from controller.supervisor.states import FAIL_SAFE, STARTUP
+
+_TO_CLOSE = 60.0  # s for a slow disk to take the last run
+
+
+class Service:
+    def __init__(self, rig: Rig, data: Path | None, secret: str) -> None:
+        self.station = station = Station(rig, data)
+        self.sequencer = Sequencer(station)
+        self.handlers = Handlers(station, self.sequencer, self._check)
+        self.desk = Desk(station, secret, self.handlers.execute)
+        self.publisher = Publisher(station, self.desk, self.status, self.state)
+        self._inspection = Inspection(station, self.publisher)
+        self._tasks: list[asyncio.Task[Any]] = []
+        self._stopping = asyncio.Event()
+        self._cause = "the service failed"
+
+    async def run(self, local: bool, mqtt: bool) -> None:
+        """Until ``stop``. If any part fails, the rig is made safe and the error raised."""
+        station, rig = self.station, self.station.rig
+        for name in (MOTIONS, RUNS) if station.data else ():
+            Path(str(station.data), name).mkdir(parents=True, exist_ok=True)
+        control, publishing = self._launch(station.host.run()), None
+        try:
+            if mqtt and rig.broker.embedded:
+                self._launch(keep_broker(rig.broker.port))
+            self._launch(self._stopping.wait())
+            await self._until(station.ready.wait())
+            if station.ready.is_set():
+                self._launch(housekeeping.watch_recordings(station))
+                if station.data:
+                    self._launch(housekeeping.watch_space(station, station.data))
+                    self._launch(self._inspection.keep_current())
+                if local:
+                    self._launch(serve_locally(rig.name, rig.broker, self._answer))
+                publishing = self._launch(self.publisher.run()) if mqtt else None
+                await self._until(asyncio.Event().wait())
+        finally:
+            await self._wind_down(control, publishing)
+
+    def stop(self, cause: str) -> None:
+        if not self._stopping.is_set():
+            self._cause = cause
+            self._stopping.set()
+
+    def status(self, online: bool = True) -> Status:
+        station = self.station
+        return Status(
+            online=online,
+            rig=station.rig.name,
+            instance=self.desk.instance,
+            simulated=station.device.simulated,
+            version=acvd.__version__,
+            uptime=self.desk.uptime,
+            time=time.time(),
+            device=station.device.description,
+            rate=station.device.rate,
+            plays=list(station.device.plays),
+            needs_arming=self.handlers.starter.needs_arming,
+            data=station.data and str(station.data),
+        )
+
+    def state(self) -> State:
+        station, report = self.station, self.station.report
+        run = station.capture.current and station.capture.current.created
+        recording = run.result() if run and run.done() and not run.exception() else None
+        return State(
+            clock=station.clock,
+            simulated=station.device.simulated,
+            axes=station.monitor.axes(report),
+            permit=report.states[0] not in (STARTUP, FAIL_SAFE),
+            needs_reset=report.latched,
+            alarms=station.alarms.listed(),
+            experiment=self.sequencer.progress,
+            recording=station.name_of(recording) if recording else None,
+            operator=self.handlers.authority.operator,
+            armed=self.handlers.authority.armed,
+            health=station.monitor.health(report),
+        )
+
+    async def _check(self) -> str:
+        return await self._inspection.renew()
+
+    async def _answer(self, line: bytes) -> Message | None:
+        if line in (b"status", b"state"):
+            return self.status() if line == b"status" else self.state()
+        return await self.desk.handle(line)
+
+    def _launch(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
+        self._tasks.append(task := asyncio.ensure_future(work))
+        return task
+
+    async def _until(self, condition: Coroutine[Any, Any, Any]) -> None:
+        """Or until any part ends."""
+        waiting = asyncio.ensure_future(condition)
+        done, _ = await asyncio.wait([waiting, *self._tasks], return_when=asyncio.FIRST_COMPLETED)
+        waiting.cancel()
+        for task in done:
+            task.result()
+
+    async def _wind_down(
+        self, control: asyncio.Task[Any], publishing: asyncio.Task[Any] | None
+    ) -> None:
+        station = self.station
+        self.sequencer.cancel(self._cause)
+        station.host.quit(self._cause)
+        await asyncio.wait([control])
+        if station.ready.is_set():
+            station.capture.abandon()
+            station.capture.end()
+            runs = [asyncio.wrap_future(recorder.closed) for recorder in station.capture.closing]
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(asyncio.gather(*runs, return_exceptions=True), _TO_CLOSE)
+            housekeeping.settle_runs(station)
+        if playing := self.handlers.starter.playing:
+            await asyncio.wait([playing], timeout=1)
+        if publishing and self.publisher.connected:
+            self.publisher.leave()
+            await asyncio.wait([publishing], timeout=2)
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+        station.logbook.close()

@@ -1,0 +1,104 @@
+"""The ``start`` command: prepare, predict, and only then play."""
+
+import asyncio
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from acvd.control.protocol import Report
+from acvd.experiments.experiment import Experiment
+from acvd.home import MOTIONS, RUNS
+from acvd.rig.model import Rig
+from acvd.service.authority import Authority
+from acvd.service.capture import new_folder
+from acvd.service.sequencer import Sequencer
+from acvd.service.station import Station
+from controller.supervisor.states import FAIL_SAFE, STARTUP, STATE_NAMES
+from controller.supervisor.supervisor import Refused
+
+
+class Warned(Refused):
+    def __init__(self, warnings: list[str]) -> None:
+        super().__init__("read the warnings; to start all the same, accept them")
+        self.warnings = warnings
+
+
+class Starter:
+    def __init__(self, station: Station, sequencer: Sequencer, authority: Authority) -> None:
+        self.playing: asyncio.Task[list[Path]] | None = None
+        self._station, self._sequencer, self._authority = station, sequencer, authority
+        station.on_report.append(self._follow)
+
+    @property
+    def needs_arming(self) -> bool:
+        """On the emulated device too, so that a lab rehearses it."""
+        return self._station.rig.device.kind != "simulated"
+
+    def require_ready(self) -> None:
+        report = self._station.report
+        if report.states[0] in (STARTUP, FAIL_SAFE):
+            raise Refused(f"the rig is in {STATE_NAMES[report.states[0]]}: {report.causes[0]}")
+        if self._sequencer.busy:
+            raise Refused("an experiment is already running")
+
+    async def start(self, sender: str, arguments: dict[str, Any]) -> str:
+        station, sequencer = self._station, self._sequencer
+        self.require_ready()
+        if station.data is None:
+            raise Refused("this rig is run by a single command; use acvd serve to take starts")
+        if self.needs_arming and not self._authority.armed:
+            raise Refused("the rig is not armed: check that it is clear, then arm it")
+        request = dict(arguments)
+        accepted = request.pop("accept_warnings", False) is True
+        before = sequencer.progress
+        sequencer.reserve(str(request.get("kind", "earthquake"))[:20])
+        try:
+            folder = station.data / MOTIONS
+            experiments, warnings = await asyncio.to_thread(_prepare, request, station.rig, folder)
+            sequencer.check_not_cancelled()
+            if warnings and not accepted:
+                raise Warned(warnings)
+            if self.needs_arming and not self._authority.armed:
+                raise Refused("the rig was disarmed while the motion was being prepared")
+        except BaseException:
+            sequencer.progress = before
+            raise
+        self._authority.disarm()
+        run = await self.play(experiments, sender)
+        return f"started; recording in {run}"
+
+    async def play(self, experiments: list[Experiment], operator: str) -> str:
+        """Returns the run's name once the first has begun. The sequencer must be reserved."""
+        assert self._station.data
+        first, started = experiments[0], asyncio.Event()
+        label = "plan" if len(experiments) > 1 else first.label or first.kind
+        folder = partial(new_folder, self._station.data / RUNS, label)
+        self.playing = playing = asyncio.ensure_future(
+            self._sequencer.play(experiments, folder, operator, on_start=started.set)
+        )
+        playing.add_done_callback(lambda _: started.set())
+        await started.wait()
+        if playing.done():
+            playing.result()
+        assert self._sequencer.progress
+        return str(self._sequencer.progress.run)
+
+    def _follow(self, report: Report) -> None:
+        if report.states[0] == FAIL_SAFE:
+            self._authority.disarm()
+        if self._sequencer.busy:
+            self._authority.renew()
+
+
+def _prepare(request: dict[str, Any], rig: Rig, folder: Path) -> tuple[list[Experiment], list[str]]:
+    from acvd.experiments.predict import predict
+    from acvd.experiments.prepare import prepare
+    from acvd.experiments.requests import parse_request
+
+    experiments = prepare(parse_request(request, "start"), rig, folder)
+    warnings = [
+        f"step {step}: {warning}" if len(experiments) > 1 else warning
+        for step, experiment in enumerate(experiments, 1)
+        for warning in predict(experiment, rig).warnings
+    ]
+    return experiments, warnings
