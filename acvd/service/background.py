@@ -1,4 +1,4 @@
-"""The service in a thread, so that the caller's own waits (a prompt, a console) never hold it up."""
+"""The service in a thread, so that the caller's waits (a prompt, a console) never hold it up."""
 
 import asyncio
 import concurrent.futures

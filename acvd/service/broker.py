@@ -33,7 +33,7 @@ async def require_usable(broker: Broker) -> None:
     except aiomqtt.MqttError:
         raise InputError(
             f"port {broker.port} is in use by another program, so the broker cannot start: "
-            "close that program, or change broker.port in the rig file"
+            "close that program, or change broker.port in the rig file (acvd demo: --broker-port)"
         ) from None
 
 

@@ -27,6 +27,9 @@ _TO_CLOSE = 60.0  # s for a slow disk to take the last run
 
 class Service:
     def __init__(self, rig: Rig, data: Path | None, secret: str) -> None:
+        if data:
+            for name in (MOTIONS, RUNS):
+                (data / name).mkdir(parents=True, exist_ok=True)
         self.station = station = Station(rig, data)
         self.sequencer = Sequencer(station)
         self.handlers = Handlers(station, self.sequencer, self._check)
@@ -40,8 +43,6 @@ class Service:
     async def run(self, local: bool, mqtt: bool) -> None:
         """Until ``stop``. If any part fails, the rig is made safe and the error raised."""
         station, rig = self.station, self.station.rig
-        for name in (MOTIONS, RUNS) if station.data else ():
-            Path(str(station.data), name).mkdir(parents=True, exist_ok=True)
         control, publishing = self._launch(station.host.run()), None
         try:
             if mqtt and rig.broker.embedded:

@@ -64,11 +64,10 @@ class Starter:
             sequencer.progress = before
             raise
         self._authority.disarm()
-        run = await self.play(experiments, sender)
-        return f"started; recording in {run}"
+        return f"started; recording in {await self._play(experiments, sender)}"
 
-    async def play(self, experiments: list[Experiment], operator: str) -> str:
-        """Returns the run's name once the first has begun. The sequencer must be reserved."""
+    async def _play(self, experiments: list[Experiment], operator: str) -> str:
+        """Returns the run's name once the first has begun."""
         assert self._station.data
         first, started = experiments[0], asyncio.Event()
         label = "plan" if len(experiments) > 1 else first.label or first.kind

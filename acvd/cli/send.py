@@ -1,0 +1,145 @@
+"""``acvd send``"""
+
+import tomllib
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from acvd.cli.options import Channel, Dt, Json, RigFile, Unit, command_app
+from acvd.cli.output import complain, out, print_json, warn
+from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from acvd.mqtt.messages import State, Status
+
+app = command_app()
+
+_EXPERIMENTS = ("earthquake", "resonance", "switching", "plan")
+_WORD = {"hold": "mode", "automatic": "axis", "acknowledge": "key"}
+
+
+@app.command()
+def send(
+    command: Annotated[str, typer.Argument(help="One of the commands above.")],
+    words: Annotated[list[str] | None, typer.Argument(help="What it applies to.")] = None,
+    rig: RigFile = None,
+    name: Annotated[
+        str | None, typer.Option(help="Who is sending.", show_default="user@computer")
+    ] = None,
+    axis: Annotated[str | None, typer.Option(help="hold, automatic: only this axis.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="take: from another operator.")] = False,
+    mode: Annotated[str | None, typer.Option(help="start: hold this mode.")] = None,
+    scale: Annotated[float | None, typer.Option(help="start: multiplies the amplitude.")] = None,
+    time_scale: Annotated[float | None, typer.Option(help="start: multiplies time.")] = None,
+    unit: Unit = None,
+    dt: Dt = None,
+    channel: Channel = None,
+    speed: Annotated[str | None, typer.Option(help="start: N or max; simulated rig only.")] = None,
+    trigger: Annotated[
+        bool, typer.Option("--trigger", help="start: wait for the table's own controller.")
+    ] = False,
+    accept_warnings: Annotated[
+        bool, typer.Option("--accept-warnings", help="start: despite the prediction's warnings.")
+    ] = False,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", help="start: any other setting, as KEY=VALUE.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Send an operator's command to a running service, and print its reply.
+
+    \b
+    stop                   go to fail-safe at once
+    status                 show the rig's state; needs no secret
+    start X [Y]            an earthquake; files are in the data folder's motions/
+    start resonance        or switching, or plan FILE
+    abort                  end the experiment
+    hold MODE, automatic   hold a mode, or follow the law
+    reset                  leave fail-safe
+    acknowledge [KEY]      one alarm, or all
+    zero                   measure the sensors' offsets again
+    note TEXT              add a note to the run and the journal
+    arm, disarm            a real table starts only when armed
+    take, release          take or give up control
+    check                  renew the checks on the dashboard
+    """
+    from acvd.mqtt import client
+    from acvd.mqtt.commands import NAMES
+    from acvd.mqtt.messages import State, Status
+    from acvd.rig.load import load_rig
+    from daq.settings import suggestion
+
+    if command not in (known := (*NAMES, "status", "state")):
+        raise InputError(f"no command {command!r}{suggestion(command, known)}: see --help")
+    options = {
+        "axis": axis, "force": force, "mode": mode, "scale": scale, "time_scale": time_scale,
+        "unit": unit, "dt": dt, "channel": channel, "speed": speed and _value(speed),
+        "trigger": trigger, "accept_warnings": accept_warnings,
+    }  # fmt: skip
+    arguments = {key: v for key, v in options.items() if v is not None and v is not False}
+    for setting in settings or ():
+        key, _, value = setting.partition("=")
+        arguments[key.strip()] = _value(value)
+    arguments |= _from_words(command, words or [])
+    loaded = load_rig(rig)
+    if command in ("status", "state"):
+        status, state = client.read(loaded, Status), client.read(loaded, State)
+        if json:
+            print_json(status.model_dump(by_alias=True) | state.model_dump(by_alias=True))
+        else:
+            _show(status, state)
+        return
+    reply = client.send(loaded, command, arguments, name)  # type: ignore[arg-type]
+    for warning in reply.warnings:
+        warn(warning)
+    if json:
+        print_json(reply.model_dump(by_alias=True, exclude={"signature"}))
+    elif reply.ok:
+        out.print(reply.message, soft_wrap=True)
+    if not reply.ok:
+        complain(
+            f"refused: {reply.message}" + (" with --accept-warnings" if reply.warnings else "")
+        )
+        raise typer.Exit(1)
+
+
+def _value(text: str) -> Any:
+    """A number, list or truth value as in TOML; anything else is text."""
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
+    return value if isinstance(value, int | float | str | list) else text
+
+
+def _from_words(command: str, words: list[str]) -> dict[str, Any]:
+    if command == "note":
+        return {"text": " ".join(words)}
+    if command == "start":
+        if not words:
+            raise InputError("start: name the motion files, or resonance, switching or plan FILE")
+        kind, *rest = words if words[0] in _EXPERIMENTS else ["earthquake", *words]
+        if kind == "earthquake":
+            return {"kind": kind, "motions": rest}
+        if len(rest) != (kind == "plan"):
+            raise InputError(f"start {kind}: give {'one file' if kind == 'plan' else 'no file'}")
+        return {"kind": kind} | ({"file": rest[0]} if rest else {})
+    if command == "hold" and not words:
+        raise InputError("hold: name the mode")
+    if len(words) > (command in _WORD) and command != "stop":
+        raise InputError(f"{command}: did not expect {words[-1]!r}")
+    return {_WORD[command]: words[0]} if words and command in _WORD else {}
+
+
+def _show(status: "Status", state: "State") -> None:
+    label = "SIMULATED: " if status.simulated else ""
+    lines = [f"{status.rig} ({label}{status.device})"]
+    for name, axis in state.axes.items():
+        lines.append(f"  {name}: {axis.state}, mode {axis.mode}: {axis.cause}")
+    lines.append(f"  control: {state.operator or 'nobody'}" + (", armed" if state.armed else ""))
+    if test := state.experiment:
+        times = f"{test.elapsed:.0f} of {test.duration:.0f} s"
+        lines.append(f"  {test.title}: {test.outcome or test.phase}, {times}")
+    for alarm in state.alarms:
+        lines.append(f"  {alarm.severity}{'' if alarm.active else ' (gone)'}: {alarm.cause}")
+    out.print("\n".join(lines), soft_wrap=True)
