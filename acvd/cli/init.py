@@ -1,7 +1,7 @@
 """``acvd init``"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -16,14 +16,21 @@ app = command_app()
 def init(
     file: Annotated[Path, typer.Argument(help="The rig file to create.")],
     ni: Annotated[bool, typer.Option("--ni", help="For NI hardware, not simulation.")] = False,
+    profile: Annotated[
+        Literal["x-series", "cdaq", "no-watchdog"] | None,
+        typer.Option(help="The kind of NI hardware; implies --ni.", show_default="x-series"),
+    ] = None,
 ) -> None:
     """Write a commented rig file."""
-    from acvd.rig.template import RigTemplate, Terminals, render_rig
+    from acvd.rig.template import TERMINALS, RigTemplate, render_rig
 
-    text = render_rig(RigTemplate(terminals=Terminals() if ni else None))
+    terminals = TERMINALS[profile or "x-series"] if ni or profile else None
+    text = render_rig(RigTemplate(terminals=terminals))
     try:
         with file.open("x", encoding="utf-8") as stream:
             stream.write(text)
     except FileExistsError:
         raise InputError(f"{file} already exists; choose another name") from None
     say(f"Wrote {file}. Edit it, then run: acvd check --rig {file}")
+    if terminals:
+        say(f"To rehearse with no hardware, first start: acvd emulate --rig {file}")

@@ -7,6 +7,7 @@ import signal
 import sys
 import traceback
 
+from acvd.control.backend import new_backend
 from acvd.control.build import build_supervisor
 from acvd.control.link import Link
 from acvd.control.loop import Loop
@@ -14,24 +15,12 @@ from acvd.control.priority import set_urgent
 from acvd.control.protocol import Failure, Launch, Quit
 from acvd.launch.child import parent_pipes
 from acvd.rig.load import parse_rig
-from acvd.rig.model import Rig
-from daq.backend import Backend
 from daq.errors import DeviceError, InputError
-
-
-def _backend(rig: Rig) -> Backend:
-    if rig.device.kind == "ni":
-        from daq.ni.backend import NiBackend
-
-        return NiBackend(rig.wiring())
-    from sim.rig.backend import SimulatedBackend
-
-    return SimulatedBackend(rig.setup())
 
 
 def _control(launch: Launch, link: Link) -> None:
     rig = parse_rig(launch.rig, "the rig file")
-    backend = _backend(rig)
+    backend = new_backend(rig)
     # This first opening sets the outputs low and learns the true rate. Everything slow is then
     # done with the device closed, before its watchdog is armed again.
     try:

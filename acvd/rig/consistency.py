@@ -94,7 +94,7 @@ def _limits(rig: Rig) -> None:
             raise ValueError(f"{key}: the warning level is above the trip level")
 
 
-def _terminals(rig: Rig) -> Iterator[tuple[str, str | None, bool]]:
+def terminals(rig: Rig) -> Iterator[tuple[str, str | None, bool]]:
     """Each key that names something to be used once, its value, and whether NI rigs need it."""
     for name, channel in rig.channels.items():
         yield f"channels.{name}.input", channel.input, True
@@ -109,7 +109,7 @@ def _terminals(rig: Rig) -> Iterator[tuple[str, str | None, bool]]:
 
 def _lines(rig: Rig) -> None:
     users: dict[str, str] = {}
-    for key, terminal, needed in _terminals(rig):
+    for key, terminal, needed in terminals(rig):
         if not terminal:
             if needed and rig.device.kind == "ni":
                 raise ValueError(f"{key}: is missing")

@@ -1,0 +1,1 @@
+"""What would spoil a test, found beforehand and told in plain words."""

@@ -1,0 +1,75 @@
+"""Every check of a rig that no service is holding."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+
+from acvd.check.broker import check_broker
+from acvd.check.findings import CheckResult, Finding
+from acvd.check.judge import SAMPLE_TIME, judge_rig
+from acvd.check.probe import Probe
+from acvd.check.setup import judge_channels, judge_disk
+from acvd.control.backend import new_backend
+from acvd.home import data_folder
+from acvd.rig.model import Rig
+from daq.backend import Backend, DeviceInfo
+from daq.errors import DeviceError
+
+
+def run_checks(
+    rig: Rig, *, data: str | PathLike[str] | None = None, relays: bool = False
+) -> CheckResult:
+    """Check the device, its channels and watchdog, the sensors, the disk and the broker.
+
+    ``data`` is where runs will be recorded. With ``relays``, each valve is energised in turn.
+    """
+    folder = data_folder(None if data is None else Path(data))
+    counts = f"{len(rig.channels)} channels, {len(rig.relays)} relays and {len(rig.modes)} modes"
+    findings = [Finding("ok", "rig file", f"{rig.name} has {counts}")]
+    if rig.device.kind == "ni":
+        from acvd.check.inventory import take_inventory
+
+        findings += take_inventory(rig)
+    simulated = None
+    if CheckResult(tuple(findings), None).passed:
+        try:
+            with contextlib.closing(new_backend(rig)) as backend:
+                device = backend.open()
+                findings += list(_examine(rig, backend, device, folder, relays))
+                simulated = device.simulated
+        except DeviceError as error:
+            findings.append(Finding("fail", "device", str(error)))
+    if simulated is None:
+        skipped = "the sensors and relays" if relays else "the sensors"
+        findings.append(
+            Finding("warning", "sensors", f"without the device, {skipped} go unchecked")
+        )
+        findings += [*judge_channels(rig), judge_disk(rig, rig.rates.acquisition, folder)]
+    return CheckResult((*findings, check_broker(rig.broker)), simulated)
+
+
+def _examine(
+    rig: Rig, backend: Backend, device: DeviceInfo, folder: Path, step: bool
+) -> Iterator[Finding]:
+    backend.set_speed(math.inf)
+    probe = Probe(rig, backend, device.rate)
+    probe.acquire(rig.supervisor.settling)
+    longest = max(channel.stuck_time for channel in rig.channels.values())
+    volts = probe.acquire(max(SAMPLE_TIME, min(longest, 30.0)))
+    if live := probe.powered(volts):
+        stepped = [
+            Finding("fail", f"relay {name}", f"is switched off, but its valve has {v:.1f} V")
+            for name, v in live.items()
+        ]
+    else:
+        stepped = list(probe.step_relays()) if step else []
+    backend.close()  # a slow disk must not starve the watchdog
+    yield from judge_rig(rig, device, volts, folder)
+    if rig.device.stop_line and rig.device.kind == "ni":
+        if probe.stop_pressed:
+            yield Finding("fail", "emergency stop", "is pressed, or its circuit is open")
+        else:
+            yield Finding("ok", "emergency stop", "is released")
+    yield from stepped

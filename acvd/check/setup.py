@@ -1,0 +1,93 @@
+"""Judging what needs no samples: the rate, the guards, the calibrations and the disk."""
+
+import datetime
+import math
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from acvd.check.findings import Finding, Status
+from acvd.rig.model import Rig
+from daq.backend import DeviceInfo
+
+_NOTICE = datetime.timedelta(days=30)
+_RESERVE = 100e6  # bytes, for everything else that a PC writes
+_ENOUGH, _TOO_LITTLE = 4.0, 0.25  # hours of recording
+
+
+def judge_device(rig: Rig, info: DeviceInfo) -> Iterator[Finding]:
+    label = "; all its data is simulated" if info.simulated else ""
+    yield Finding("ok", "device", f"{info.description}{label}")
+    asked, control = rig.rates.acquisition, min(rig.rates.control, info.rate)
+    if math.isclose(info.rate, asked, rel_tol=1e-9):
+        yield Finding("ok", "rate", f"acquires at {info.rate:g} Hz and controls at {control:g} Hz")
+    else:
+        text = (
+            f"the device rounds {asked:g} Hz to {info.rate:.7g} Hz. Runs are recorded at that "
+            f"rate, and filtered down to {control:g} Hz for control"
+        )
+        yield Finding("warning", "rate", text)
+    for warning in info.warnings:
+        yield Finding("warning", "watchdog", warning)
+    if rig.device.kind == "ni" and not info.warnings:
+        yield _guard(rig)
+
+
+def _guard(rig: Rig) -> Finding:
+    device = rig.device
+    if device.watchdog < 3 / rig.rates.control:
+        text = f"{device.watchdog:g} s is under three control periods: it will expire by itself"
+        return Finding("fail", "watchdog", text)
+    if device.heartbeat_line:
+        text = (
+            f"a heartbeat goes out on {device.heartbeat_line}. Software cannot see the timer "
+            f"relay: set it to {device.watchdog:g} s, and prove it as in commissioning"
+        )
+        return Finding("ok", "watchdog", text)
+    outputs = "the relays and the table permit" if device.permit_line else "the relays"
+    return Finding("ok", "watchdog", f"sets {outputs} low after {device.watchdog:g} s of silence")
+
+
+def judge_channels(rig: Rig) -> Iterator[Finding]:
+    today = datetime.date.today()
+    dates = {name: c.calibration_due for name, c in rig.channels.items() if c.calibration_due}
+    for due in sorted(set(dates.values())):
+        names = ", ".join(name for name, date in dates.items() if date == due)
+        if due < today:
+            yield Finding("fail", "calibration", f"expired on {due} for {names}")
+        elif due < today + _NOTICE:
+            yield Finding("warning", "calibration", f"expires on {due} for {names}")
+    if not dates:
+        yield Finding("ok", "calibration", "no sensor has a calibration_due date to check")
+    elif (first := min(dates.values())) >= today + _NOTICE:
+        yield Finding("ok", "calibration", f"the first falls due on {first}")
+
+    for name, channel in rig.channels.items() if rig.device.kind == "ni" else ():
+        (low, high), (least, most) = channel.volts, channel.input_range
+        if low < least or high > most:
+            text = f"input_range ({least:g} to {most:g} V) clips its {low:g} to {high:g} V"
+            yield Finding("warning", name, text)
+        if channel.iepe and name.startswith("table_accel_"):
+            text = "is an IEPE input, AC-coupled: the controller loses motion near 0.5 Hz"
+            yield Finding("warning", name, text)
+
+
+def judge_disk(rig: Rig, rate: float, data: Path) -> Finding:
+    """``data`` need not exist yet, and is not created."""
+    try:
+        folder = next(path for path in (data.absolute(), *data.absolute().parents) if path.exists())
+        free = shutil.disk_usage(folder).free
+        with tempfile.TemporaryFile(dir=folder):
+            pass
+    except (OSError, StopIteration) as error:
+        cause = getattr(error, "strerror", "there is no such drive")
+        return Finding("fail", "disk", f"cannot write to {data}: {cause}")
+    hourly = 3600 * rate * 4 * (len(rig.channels) + len(rig.axes))
+    hours = max(0.0, free - _RESERVE) / hourly
+    span = f"{hours * 60:.0f} minutes" if hours < 2 else f"{hours:,.0f} hours"
+    text = f"{free / 1e9:,.2f} GB free for {data}: {span} of recording"
+    if hours >= _ENOUGH:
+        return Finding("ok", "disk", text)
+    status: Status = "fail" if hours < _TOO_LITTLE else "warning"
+    return Finding(status, "disk", f"too little space. Only {text}")

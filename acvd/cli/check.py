@@ -1,0 +1,60 @@
+"""``acvd check``"""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.table import Table
+from rich.text import Text
+
+from acvd.cli.options import Json, RigFile, command_app
+from acvd.cli.output import out, print_json, say
+
+app = command_app()
+_STYLES = {"ok": "green", "warning": "yellow", "fail": "bold red"}
+
+
+@app.command()
+def check(
+    file: RigFile = None,
+    data: Annotated[
+        Path | None,
+        typer.Option("--data", help="Where runs will go.", show_default="the data folder"),
+    ] = None,
+    relays: Annotated[
+        bool, typer.Option("--relays", help="Also energise each valve in turn, after asking.")
+    ] = False,
+    yes: Annotated[bool, typer.Option("--yes", help="Do not ask.")] = False,
+    json: Json = False,
+) -> None:
+    """Check the rig file, device, sensors, watchdog, disk and broker before a test."""
+    from acvd.check.run import run_checks
+    from acvd.rig.load import load_rig
+
+    rig = load_rig(file)
+    if relays and not yes:
+        say(f"This energises the valves {', '.join(rig.relays)}, one after another.")
+        say("Is the table stopped, and everyone clear of the rig? [y/N]")
+        try:
+            relays = input().strip().lower() in ("y", "yes")
+        except EOFError:
+            relays = False
+        if not relays:
+            say("The relays are left alone.")
+    result = run_checks(rig, data=data, relays=relays)
+    if json:
+        print_json(result.to_dict())
+    else:
+        table = Table(box=None, show_header=False, pad_edge=False)
+        for wrap in (False, False, True):
+            table.add_column(no_wrap=not wrap, overflow="fold")
+        for finding in result.findings:
+            status = Text(finding.status, _STYLES[finding.status])
+            table.add_row(status, Text(finding.subject), Text(finding.text))
+        out.print(table)
+        counts = Counter(finding.status for finding in result.findings)
+        verdict = "Ready for a test" if result.passed else "Not ready"
+        out.print(f"\n{verdict}. Failures: {counts['fail']}. Warnings: {counts['warning']}.")
+    if not result.passed:
+        raise typer.Exit(1)

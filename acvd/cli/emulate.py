@@ -1,0 +1,125 @@
+"""``acvd emulate``"""
+
+import contextlib
+import math
+import queue
+import signal
+import sys
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from acvd.cli.options import command_app, quantity
+from acvd.cli.output import complain, out
+from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from acvd.rig.model import Rig
+    from daq.drive import Drive
+    from sim.emulator.server import Emulator
+
+app = command_app()
+_NI_PORT = 31763
+
+
+@app.command()
+def emulate(
+    file: Annotated[
+        Path | None,
+        typer.Option("--rig", help="Rig file to wire it by.", show_default="the specimen's"),
+    ] = None,
+    profile: Annotated[
+        Literal["x-series", "cdaq", "no-watchdog"] | None,
+        typer.Option(help="The hardware.", show_default="what the rig file's channels suggest"),
+    ] = None,
+    modules: Annotated[
+        str | None,
+        typer.Option(help="A chassis's, by slot.", show_default="9234,9205,9205,9476,9263,9421"),
+    ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, help="0: any free one.", show_default="the rig file's"),
+    ] = None,
+    speed: Annotated[
+        str, typer.Option(help="Of the sample clock: 0.1 to 100, or max for as fast as it is read.")
+    ] = "1",
+) -> None:
+    """Emulate an NI device wired to the simulated specimen, to rehearse a rig file."""
+    from acvd.rig.load import load_rig, parse_rig
+    from acvd.rig.rehearsal import write_rehearsal
+    from acvd.rig.template import TERMINALS, RigTemplate, render_rig
+    from sim.emulator.console import HELP
+    from sim.emulator.profiles import DEFAULT_MODULES
+    from sim.emulator.server import Emulator
+
+    pace = math.inf if speed == "max" else quantity("--speed", speed, "")
+    if speed != "max" and not 0.1 <= pace <= 100:
+        raise InputError("--speed: must be from 0.1 to 100, or max")
+    if file is None:
+        terminals = TERMINALS[profile or ("cdaq" if modules else "x-series")]
+        rig = parse_rig(render_rig(RigTemplate(terminals=terminals)), "the built-in rig")
+    elif (rig := load_rig(file)).device.kind != "ni":
+        raise InputError(f'{file}: device.kind is not "ni"; `acvd init --ni` writes a file that is')
+    host, _, own_port = (rig.device.server or "").rpartition(":")
+    local = host in ("127.0.0.1", "localhost")
+    if port is None:
+        port = int(own_port) if local else _NI_PORT
+    slots = [name.strip() for name in modules.split(",")] if modules else DEFAULT_MODULES
+
+    with Emulator(rig.setup(), profile, port, pace, slots) as emulator:
+        if modules and emulator.profile != "cdaq":
+            raise InputError("--modules: only the cdaq profile has modules")
+        if file is None or not (local and emulator.address.endswith(f":{own_port}")):
+            file = file.with_stem(f"{file.stem}-emulated") if file else Path("emulated.toml")
+            write_rehearsal(rig, emulator.address, file)
+        devices = [f"{name} ({p.name})" for name, p in emulator.hardware.devices.items()]
+        _show(f"Emulating {', '.join(devices)} at {emulator.address}. All its data is simulated.")
+        _show(f"In another terminal, try: acvd check --rig {file}\nHere, type:\n{HELP}")
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
+            _attend(emulator, rig)
+
+
+def _attend(emulator: "Emulator", rig: "Rig") -> None:
+    """Obey typed commands, and show each change of the outputs."""
+    from sim.emulator.console import obey
+
+    def load(files: list[str]) -> "Drive":
+        from acvd.experiments.prepare import prepare
+        from acvd.experiments.requests import Earthquake
+
+        return prepare(Earthquake(motions=files), rig, None)[0].drive
+
+    typed: queue.SimpleQueue[str] = queue.SimpleQueue()
+    if sys.platform != "win32":  # as a background job, reading the terminal would suspend it
+        signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    threading.Thread(target=_listen, args=(typed,), daemon=True).start()
+    shown = None
+    while True:
+        if (contacts := emulator.contacts) != shown:
+            on = [name for name, on in zip(rig.relays, contacts.relays, strict=True) if on]
+            permit = "high" if contacts.permit else "low"
+            _show(f"Relays on: {', '.join(on) or 'none'}. Table permit: {permit}.")
+            shown = contacts
+        try:
+            if (line := typed.get(timeout=0.05).strip()) == "quit":
+                return
+            if line:
+                _show(obey(line, emulator, rig.setup(), load))
+        except queue.Empty:
+            pass
+        except (InputError, OSError) as error:
+            complain(str(error))
+
+
+def _listen(typed: "queue.SimpleQueue[str]") -> None:
+    # Unbuffered: a thread that holds sys.stdin's lock would abort the interpreter at exit.
+    with contextlib.suppress(OSError), open(0, "rb", buffering=0, closefd=False) as stream:
+        for line in stream:
+            typed.put(line.decode(errors="replace"))
+
+
+def _show(text: str) -> None:
+    out.print(text, soft_wrap=True)

@@ -1,0 +1,126 @@
+"""The way to the driver: this PC's own, or one behind NI's gRPC device server."""
+
+from collections import namedtuple
+from dataclasses import dataclass
+from typing import Any
+
+import grpc
+import nidaqmx
+from nidaqmx.errors import DaqError, RpcError
+from nidaqmx.system import System
+from nidaqmx.system.watchdog import WatchdogTask
+
+from daq.errors import DeviceError
+from daq.ni.errors import plain_errors, translate
+from daq.wiring import Device
+
+NEW = nidaqmx.SessionInitializationBehavior.INITIALIZE_SERVER_SESSION
+EXISTING = nidaqmx.SessionInitializationBehavior.ATTACH_TO_SERVER_SESSION
+EITHER = nidaqmx.SessionInitializationBehavior.AUTO
+
+_SETUP_DEADLINE = 30.0  # s: starting a task, or resetting a chassis, can take many seconds
+_Call = namedtuple("_Call", "method timeout metadata credentials wait_for_ready compression")
+
+
+class _Deadline(grpc.UnaryUnaryClientInterceptor):  # type: ignore[misc]
+    """nidaqmx sets no deadline, so a hung server would hold the controller for ever."""
+
+    seconds = _SETUP_DEADLINE
+
+    def intercept_unary_unary(self, proceed: Any, call: Any, request: Any) -> Any:
+        return proceed(_Call(call.method, self.seconds, call.metadata, None, None, None), request)
+
+
+class _Watchdog(WatchdogTask):  # type: ignore[misc]
+    def __del__(self) -> None:
+        """No warning: when the outputs cannot be set low, it is left armed on purpose."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A card, a chassis or a module."""
+
+    name: str
+    product: str
+    simulated: bool
+    chassis: str | None
+
+    @property
+    def host(self) -> str:
+        """What owns its clocks and its watchdog."""
+        return self.chassis or self.name
+
+
+def device_of(terminal: str) -> str:
+    return terminal.strip(" /").partition("/")[0]
+
+
+class Connection:
+    """Methods other than the constructor raise the driver's own errors."""
+
+    def __init__(self, device: Device) -> None:
+        self.remote = device.server is not None
+        self._patience = device.read_timeout + 0.5
+        self._deadline = _Deadline()
+        self._units: dict[str, Unit] = {}
+        self._channel: Any = None
+        if self.remote:
+            options = {
+                "grpc.enable_http_proxy": 0,
+                "grpc.max_receive_message_length": -1,
+                "grpc.use_local_subchannel_pool": 1,  # or a new channel inherits old back-offs
+            }
+            channel = grpc.insecure_channel(device.server, list(options.items()))
+            self._channel = grpc.intercept_channel(channel, self._deadline)
+        self.hurry()
+        try:
+            with plain_errors():
+                self.system = System(self._options(""))
+                self._list_devices(device)
+        except DeviceError:
+            self.close()
+            raise
+        self._deadline.seconds = _SETUP_DEADLINE
+
+    def _list_devices(self, device: Device) -> None:
+        try:
+            self.names: list[str] = self.system.devices.device_names
+        except RpcError as error:
+            raise translate(error, f"device.server {device.server}") from None
+
+    def hurry(self) -> None:
+        """From now on, no call may take much longer than a read."""
+        self._deadline.seconds = self._patience
+
+    def unit(self, terminal: str) -> Unit:
+        wanted = device_of(terminal).lower()
+        if wanted not in self._units:
+            name = next((name for name in self.names if name.lower() == wanted), None)
+            if name is None:
+                raise DeviceError(
+                    f"there is no device {device_of(terminal)}: check its cable, its power and "
+                    f"its name (found: {', '.join(self.names) or 'none'})",
+                    -200220,
+                )
+            device = self.system.devices[name]
+            try:
+                chassis = device.compact_daq_chassis_device.name or None
+            except DaqError:
+                chassis = None
+            self._units[wanted] = Unit(name, device.product_type, device.is_simulated, chassis)
+        return self._units[wanted]
+
+    def task(self, name: str, session: Any = NEW) -> Any:
+        return nidaqmx.Task(name, grpc_options=self._options(name, session))
+
+    def watchdog(self, device: str, name: str, timeout: float) -> Any:
+        return _Watchdog(device, name, timeout, grpc_options=self._options(name))
+
+    def close(self) -> None:
+        if self._channel is not None:
+            self._channel.close()
+
+    def _options(self, name: str, session: Any = NEW) -> Any:
+        if not self.remote:
+            return None
+        return nidaqmx.GrpcSessionOptions(self._channel, name, initialization_behavior=session)

@@ -1,0 +1,54 @@
+"""The commands that are typed at a running emulator, to rehearse faults."""
+
+import shlex
+from collections.abc import Callable
+from typing import get_args
+
+from daq.drive import Drive
+from daq.errors import InputError
+from daq.settings import keyed, suggestion
+from sim.emulator.server import Emulator
+from sim.rig.settings import Fault, SensorFault, Setup
+
+HELP = """\
+unplug | overflow | stall | hang     a fault of the device, or of its server
+stop                                 press the emergency stop
+nan | saturated | stuck | reversed CHANNEL,  offset CHANNEL VALUE,  stuck-valve AXIS.RELAY
+mend                                 end every fault
+play X [Y]                           the table plays its own copy of these motion files
+quit"""
+
+
+def obey(line: str, emulator: Emulator, setup: Setup, load: Callable[[list[str]], Drive]) -> str:
+    """Carry out one line and say what was done, or raise InputError."""
+    try:
+        name, *words = shlex.split(line.replace("\\", "/"))
+    except ValueError as error:
+        raise InputError(f"cannot read {line!r}: {error}") from None
+    simple = {
+        "unplug": (emulator.unplug, "The device is unplugged."),
+        "overflow": (emulator.overflow, "The input buffer has overflowed."),
+        "stall": (emulator.stall, "The sample clock has stopped."),
+        "hang": (emulator.hang, "The server no longer answers."),
+        "stop": (emulator.press_stop, "The emergency stop is pressed."),
+        "mend": (emulator.mend, "Every fault has ended."),
+    }
+    if name == "stop" and not setup.wiring.device.stop_line:
+        raise InputError("this rig has no device.stop_line")
+    if name in simple and not words:
+        simple[name][0]()
+        return simple[name][1]
+    if name == "play" and words:
+        if setup.wiring.device.permit_line and not emulator.contacts.permit:
+            raise InputError("the table has no permit: start the service or the run first")
+        emulator.play(drive := load(words))
+        return f"The table plays for {drive.duration:.1f} s."
+    if name in (*get_args(SensorFault), "stuck-valve") and len(words) == 1 + (name == "offset"):
+        target, channels = words[0], setup.wiring.channels
+        known = setup.wiring.relay_lines if name == "stuck-valve" else channels
+        if target not in known:
+            raise InputError(f"this rig has no {target!r}{suggestion(target, known)}")
+        value = keyed(target, words[1], channels[target].unit) if name == "offset" else 0.0
+        emulator.inject(Fault.model_validate({"kind": name, "target": target, "value": value}))
+        return f"{target} now has the fault '{name}'."
+    raise InputError(f"cannot read {line!r}. The commands are:\n{HELP}")

@@ -1,0 +1,199 @@
+"""The NI backend, through the real nidaqmx package, against the emulated device."""
+
+import contextlib
+import pickle
+
+import numpy as np
+import pytest
+from nidaqmx.errors import DaqError
+
+from daq.drive import Drive
+from daq.errors import DeviceError, InputError
+from daq.ni.backend import NiBackend
+from daq.ni.errors import translate
+from sim.emulator.server import Emulator
+from tests.support.ni import PROFILES, changed, emulated, ni_rig, until
+
+ON = (True,) * 4
+
+
+@contextlib.contextmanager
+def opened(rig, changes=None):
+    with contextlib.closing(NiBackend(changed(rig, changes or {}).wiring())) as backend:
+        backend.info = backend.open()
+        yield backend
+
+
+def cycle(backend, count=10):
+    block = backend.read(count)
+    backend.write(ON, True)
+    return block
+
+
+@pytest.mark.parametrize(
+    ("profile", "asked", "real"),
+    [
+        ("cdaq", 100, 51200 / 31),
+        ("cdaq", 2000, 2048),
+        ("x-series", 1000, 1000),
+        ("x-series", 3000, 100e6 / 33333),
+    ],
+)
+def test_the_rate_is_read_back(profile, asked, real):
+    with emulated(profile, {"rates.acquisition": asked}) as (_, rig), opened(rig) as backend:
+        assert backend.info.rate == pytest.approx(real, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("profile", "changes", "message"),
+    [
+        ("cdaq", {"channels.table_ref_x.input_range": [-10, 10]}, r"table_ref_x.*±5 V"),
+        ("cdaq", {"channels.table_ref_x.terminal": "rse"}, "table_ref_x.*terminal"),
+        ("cdaq", {"channels.table_ref_x.input": "cDAQ1Mod1/ai4"}, "table_ref_x.*no such channel"),
+        ("x-series", {"channels.table_ref_x.input": "Dev1/ai8"}, "table_ref_x.*terminal"),
+        ("x-series", {"channels.table_ref_x.input": "Dev2/ai0"}, "no device Dev2.*found: Dev1"),
+        ("x-series", {"channels.table_ref_x.iepe": True}, "table_ref_x.*IEPE"),
+        ("x-series", {"rates.acquisition": 50_000}, "rates.acquisition.*at most"),
+        ("x-series", {"axes.y.drive.max_volts": 12}, "axes.y.drive"),
+        ("no-watchdog", {"device.heartbeat_line": None}, "Dev1 has no watchdog.*heartbeat_line"),
+    ],
+)
+def test_a_setting_that_the_device_refuses_is_named(profile, changes, message):
+    with emulated(profile) as (emulator, rig):
+        with pytest.raises(DeviceError, match=message), opened(rig, changes):
+            pass
+        assert emulator.contacts.safe
+        with opened(rig) as backend:  # nothing was left reserved
+            cycle(backend)
+
+
+def test_running_unguarded_takes_consent_and_warns():
+    changes = {
+        "device.heartbeat_line": None,
+        "device.accept_no_watchdog": True,
+        "device.permit_line": None,
+    }
+    with emulated("no-watchdog", changes) as (_, rig), opened(rig) as backend:
+        no_watchdog, no_permit = backend.info.warnings
+    assert "no watchdog" in no_watchdog and "permit_line" in no_permit
+
+
+def test_only_an_iepe_channel_is_ac_coupled():
+    with emulated("cdaq") as (_, rig):
+        with opened(rig) as backend:
+            assert cycle(backend).volts[-1, 0] == pytest.approx(2.5, abs=0.05)
+        with opened(rig, {"channels.table_accel_x.iepe": True}) as backend:
+            assert cycle(backend).volts[-1, 0] == pytest.approx(0, abs=0.05)
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_silence_makes_the_outputs_safe_and_is_a_fault_of_its_own(profile):
+    with emulated(profile, {"device.watchdog": 1}) as (emulator, rig), opened(rig) as backend:
+        cycle(backend)
+        assert emulator.contacts == (ON, True)
+        until(lambda: emulator.contacts.safe)
+        with pytest.raises(DeviceError, match="watchdog"):
+            cycle(backend)
+        assert emulator.contacts.safe
+        backend.open()
+        assert emulator.contacts.safe
+        cycle(backend)
+        assert emulator.contacts == (ON, True)
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        (Emulator.unplug, "device was lost"),
+        (Emulator.overflow, "buffer overflowed"),
+        (Emulator.stall, "read timed out"),
+        (Emulator.hang, "did not answer"),
+    ],
+)
+def test_after_a_device_fault_it_is_safe_and_opens_again(fault, message):
+    changes = {"device.read_timeout": 0.7, "device.watchdog": 2}
+    with emulated("cdaq", changes) as (emulator, rig), opened(rig) as backend:
+        cycle(backend)
+        fault(emulator)
+        with pytest.raises(DeviceError, match=message) as caught:
+            cycle(backend)
+        assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+        backend.close()
+        until(lambda: emulator.contacts.safe)
+        emulator.mend()
+        backend.open()
+        cycle(backend)
+        assert emulator.contacts == (ON, True)
+
+
+@pytest.mark.parametrize(
+    ("codes", "message"),
+    [
+        ((-200678, -201478, -200644), "watchdog expired"),
+        ((-200279, -200361), "overflowed"),
+        ((-200284,), "timed out"),
+        ((-50103, -200022, -200587), "in use"),
+        ((-200045, -201003, -88705, -88708, -88709, -50405), "was lost"),
+        ((-1,), "The driver's words."),
+    ],
+)
+def test_each_error_number_has_plain_words(codes, message):
+    for code in codes:
+        error = translate(DaqError("The driver's words.", code))
+        assert message in str(error) and str(code) in str(error) and error.code == code
+
+
+def test_a_missing_server_is_named():
+    with emulated() as (emulator, rig):
+        pass
+    with pytest.raises(DeviceError, match=f"{emulator.address}.*cannot be reached"):
+        NiBackend(rig.wiring()).open()
+
+
+def test_a_missing_driver_or_device_is_said_plainly():
+    rig = ni_rig(changes={"device.server": None, "channels.table_accel_x.input": "Absent/ai0"})
+    with pytest.raises(DeviceError, match=r"NI-DAQmx is not installed|no device Absent"):
+        NiBackend(rig.wiring()).open()
+
+
+def test_the_emergency_stop_is_normally_closed():
+    with emulated() as (emulator, rig), opened(rig) as backend:
+        assert not cycle(backend).stop_pressed
+        emulator.press_stop()
+        assert cycle(backend).stop_pressed
+
+
+def test_the_backlog_counts_unread_samples():
+    with emulated(speed=1, changes={"device.drive_buffer": 30}) as (_, rig), opened(rig) as backend:
+        until(lambda: backend.read(1).backlog >= 100)
+        assert backend.read(50).backlog >= 50
+
+
+@pytest.mark.parametrize(
+    ("drive", "message"),
+    [
+        (Drive(0.01, np.array([[0, 0], [10.0, 0]])), "takes 10.2 V.*max_volts is 10 V"),
+        (Drive(0.01, np.array([[0, 0], [np.nan, 0]])), "peaks at nan"),
+        (Drive(0.01, np.array([[0, 0], [0, 1.0]])), "axes.y.drive: is missing"),
+        (Drive(0.01, np.zeros((2, 2)), "stroke"), "no analogue output"),
+    ],
+)
+def test_a_drive_that_would_be_clipped_is_refused(drive, message):
+    with pytest.raises(InputError, match=message):
+        ni_rig(changes={"axes.y.drive": None}).wiring().check_drive(drive)
+
+
+def test_the_drive_ramps_in_and_out_and_close_leaves_zero_volts():
+    with emulated() as (emulator, rig), opened(rig) as backend:
+        step = Drive(0.01, np.full((51, 2), 0.980665))  # 1 V
+        backend.play(step)
+        volts = []
+        for _ in range(220):
+            cycle(backend)
+            volts.append(emulator.drive_volts["dev1/ao0"])
+        assert volts[0] == volts[-1] == 0 and max(volts) == pytest.approx(1)
+        assert np.abs(np.diff(volts)).max() < 1.01 * np.pi / 2 * 0.01 / 0.5  # a half cosine's
+        backend.play(step)
+        until(lambda: cycle(backend, 100) and emulator.drive_volts["dev1/ao0"] > 0.9)
+        backend.close()
+        assert emulator.drive_volts == {"dev1/ao0": 0, "dev1/ao1": 0}

@@ -1,0 +1,109 @@
+"""What the control loop relies on, for the simulated backend and for NI's on each profile."""
+
+import contextlib
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from daq.drive import Drive
+from daq.ni.backend import NiBackend
+from sim.rig.backend import SimulatedBackend
+from tests.support.ni import PROFILES, emulated, ni_rig
+
+IDEAL = {"simulation.noise": 0}
+OFF, PATTERN = (False,) * 4, (True, False, False, True)
+LSB = 3 * 9.80665 / 4096  # m/s², of the control accelerometer
+
+
+@pytest.fixture(scope="module", params=["simulated", *PROFILES])
+def rigged(request):
+    if request.param == "simulated":
+        rig = ni_rig(changes=IDEAL)
+        backend = SimulatedBackend(rig.setup())
+        yield rig, backend, lambda: (backend.rig.valves.commanded, backend.permit)
+    else:
+        with emulated(request.param, IDEAL) as (emulator, rig):
+            yield rig, NiBackend(rig.wiring()), lambda: emulator.contacts
+
+
+@pytest.fixture
+def device(rigged):
+    rig, backend, outputs = rigged
+
+    def acquire(seconds, signal, relays=OFF, permit=True):
+        blocks, count = [], round(0.05 * info.rate)
+        for _ in range(round(seconds / 0.05)):
+            blocks.append(backend.read(count).volts)
+            backend.write(relays, permit)
+        values = rig.calibration.signals(np.vstack(blocks), np.zeros(len(rig.channels)))
+        return values[:, rig.calibration.names.index(signal)]
+
+    with contextlib.closing(backend):
+        info = backend.open()
+        backend.set_speed(math.inf)
+        yield SimpleNamespace(backend=backend, info=info, outputs=outputs, acquire=acquire, rig=rig)
+
+
+def sine(seconds, amplitude=1.0):
+    x = amplitude * np.sin(2 * np.pi * np.arange(0, seconds + 0.0005, 0.001))
+    return Drive(0.001, np.column_stack([x, -0.5 * x]))
+
+
+def test_opens_safe_and_labelled_simulated(device):
+    assert device.outputs() == (OFF, False)
+    assert device.info.simulated
+    assert device.info.rate >= device.rig.rates.acquisition
+    assert "acceleration" in device.info.plays
+    assert device.info.warnings == ()
+
+
+def test_blocks_are_the_callers_own_in_the_order_of_the_channels(device):
+    first = device.backend.read(7)
+    kept = first.volts.copy()
+    device.acquire(0.2, "valve_v2_x", PATTERN)
+    assert first.volts.shape == (7, len(device.rig.channels))
+    assert first.volts.dtype == np.float32 and first.volts.flags.c_contiguous
+    assert np.array_equal(first.volts, kept)
+    assert not first.stop_pressed
+    at_rest = dict(zip(device.rig.channels, first.volts[-1], strict=True))
+    assert at_rest["table_accel_x"] == pytest.approx(2.5, abs=0.01)  # 0 g, on ±1.5 g as 0–5 V
+
+
+def test_each_relay_works_its_own_valve(device):
+    for (_, relay), on in zip(device.rig.relays.items(), PATTERN, strict=True):
+        assert device.acquire(0.2, relay.feedback, PATTERN)[-1] == pytest.approx(24 * on, abs=0.1)
+    assert device.outputs() == (PATTERN, True)
+
+
+def test_close_is_safe_and_repeatable_and_it_opens_again(device):
+    device.acquire(0.1, "valve_v2_x", PATTERN)
+    device.backend.close()
+    assert device.outputs() == (OFF, False)
+    device.backend.close()
+    assert device.backend.open() == device.info
+    assert device.acquire(0.2, "valve_v2_x", PATTERN)[-1] == pytest.approx(24, abs=0.1)
+
+
+@pytest.mark.parametrize(("axis", "amplitude"), [("x", 1.0), ("y", -0.5)])
+def test_a_drive_starts_at_the_sample_that_play_names(device, axis, amplitude):
+    device.acquire(0.6, "table_accel_x")
+    wait = device.backend.play(sine(2))
+    table = device.acquire(4, f"table_accel_{axis}")
+    converter_delay = 38 if "9234" in device.info.description else 0
+    time = (np.arange(len(table)) - wait - converter_delay) / device.info.rate
+    expected = amplitude * np.sin(2 * np.pi * time) * ((time >= 0) & (time <= 2))
+    assert np.abs(table - expected).max() < 0.8 * LSB  # half a step, and half a sample
+
+
+@pytest.mark.parametrize("how", ["abort", "permit"])
+def test_an_abort_ramps_down_with_no_step(device, how):
+    device.backend.play(sine(20))
+    before = device.acquire(2.25, "table_accel_x")
+    if how == "abort":
+        device.backend.abort()
+    after = device.acquire(1.5, "table_accel_x", permit=how == "abort")
+    assert np.abs(before).max() > 0.99
+    assert np.abs(after[round(1.15 * device.info.rate) :]).max() < LSB
+    assert np.abs(np.diff(np.append(before, after))).max() < 3 * LSB
