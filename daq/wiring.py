@@ -52,6 +52,12 @@ class Wiring:
     drives: Mapping[str, DriveOutput | None]  # by axis, in the order of a drive's columns
     ramp: float  # s, at a drive signal's start, end and abort
 
+    @property
+    def time_to_stop(self) -> float:
+        """Seconds from an abort to the end of its ramp."""
+        buffered = self.device.kind == "ni" and any(self.drives.values())
+        return self.ramp + buffered * self.device.drive_buffer
+
     def terminals(self) -> list[str]:
         """Every channel and line that is used, starting with the analogue inputs."""
         device = self.device

@@ -9,16 +9,19 @@ from acvd.rig.model import Rig
 from daq.arrays import Volts
 from daq.backend import DeviceInfo
 
-SAMPLE_TIME = 2.0  # s of samples that are enough to judge
+
+def sample_time(rig: Rig) -> float:
+    """Seconds of samples that are enough to judge."""
+    return min(30.0, max(2.0, *(channel.stuck_time for channel in rig.channels.values())))
 
 
 def judge_rig(
-    rig: Rig, device: DeviceInfo, volts: Volts, data: Path, at_rest: bool = True
+    rig: Rig, device: DeviceInfo, volts: Volts, data: Path | None, at_rest: bool = True
 ) -> list[Finding]:
     """``volts`` is the latest (sample, channel) block. Touches the disk, but not the device."""
     return [
         *judge_device(rig, device),
         *judge_sensors(rig, volts, device.rate, device.simulated, at_rest),
         *judge_channels(rig),
-        judge_disk(rig, device.rate, data),
+        *([judge_disk(rig, device.rate, data)] if data else []),
     ]

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from acvd.check.broker import check_broker
 from acvd.check.findings import CheckResult, Finding
-from acvd.check.judge import SAMPLE_TIME, judge_rig
+from acvd.check.judge import judge_rig, sample_time
 from acvd.check.probe import Probe
 from acvd.check.setup import judge_channels, judge_disk
 from acvd.control.backend import new_backend
 from acvd.home import data_folder
 from acvd.rig.model import Rig
+from acvd.service.local import AlreadyRunning, lock_rig
 from daq.backend import Backend, DeviceInfo
 from daq.errors import DeviceError
 
@@ -35,10 +36,13 @@ def run_checks(
     simulated = None
     if CheckResult(tuple(findings), None).passed:
         try:
-            with contextlib.closing(new_backend(rig)) as backend:
+            with _reserved(rig), contextlib.closing(new_backend(rig)) as backend:
                 device = backend.open()
                 findings += list(_examine(rig, backend, device, folder, relays))
                 simulated = device.simulated
+        except AlreadyRunning:
+            text = "is reserved by the service running on this PC: ask that with `acvd send check`"
+            findings.append(Finding("fail", "device", text))
         except DeviceError as error:
             findings.append(Finding("fail", "device", str(error)))
     if simulated is None:
@@ -50,14 +54,18 @@ def run_checks(
     return CheckResult((*findings, check_broker(rig.broker)), simulated)
 
 
+def _reserved(rig: Rig) -> contextlib.AbstractContextManager[None]:
+    """Even between a service's attempts to reopen its device, the device is not free."""
+    return lock_rig(rig.name, rig.broker) if rig.device.kind == "ni" else contextlib.nullcontext()
+
+
 def _examine(
     rig: Rig, backend: Backend, device: DeviceInfo, folder: Path, step: bool
 ) -> Iterator[Finding]:
     backend.set_speed(math.inf)
     probe = Probe(rig, backend, device.rate)
     probe.acquire(rig.supervisor.settling)
-    longest = max(channel.stuck_time for channel in rig.channels.values())
-    volts = probe.acquire(max(SAMPLE_TIME, min(longest, 30.0)))
+    volts = probe.acquire(sample_time(rig))
     if live := probe.powered(volts):
         stepped = [
             Finding("fail", f"relay {name}", f"is switched off, but its valve has {v:.1f} V")

@@ -74,9 +74,11 @@ class Loop:
         if block.backlog or block.stop_pressed != self._stop_pressed:
             self._inspect(block)
         decisions = supervisor.process(block.volts)
-        self._backend.write(supervisor.relays, supervisor.healthy)
-        age = block.late + block.backlog / self._rate
-        self._reporter.add(block.volts, decisions, age + time.perf_counter() - began)
+        try:
+            self._backend.write(supervisor.relays, supervisor.healthy)
+        finally:  # the supervisor has taken these samples, so replay needs them
+            age = block.late + block.backlog / self._rate
+            self._reporter.add(block.volts, decisions, age + time.perf_counter() - began)
         if runner and (supervisor.sample >= runner.due or supervisor.failed):
             runner.advance()
         if (runner and runner.finished) or block.backlog <= supervisor.samples_to_next_step():
@@ -129,7 +131,7 @@ class Loop:
     def _quit(self, order: Quit) -> None:
         self._quit_at = min(self._quit_at, self._supervisor.sample)
         if self._runner:
-            self._quit_at += round(self._rig.table.ramp * self._rate) + 1
+            self._quit_at += round(self._rig.wiring().time_to_stop * self._rate) + 1
             self._runner.cut_short("aborted", order.cause)
             self._act(Action("stop", cause=order.cause))
 

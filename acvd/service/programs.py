@@ -22,12 +22,14 @@ def program_for(experiment: Experiment, rig: Rig, device: DeviceInfo) -> Program
         rig.mode_index(mode)
     drive = experiment.drive
     played = drive.kind in device.plays and not experiment.triggered
+    if played and not simulated:
+        rig.wiring().check_drive(drive)
     return Program(
         source=drive if played else _trigger(drive, rig),
         duration=drive.duration,
         holds=experiment.holds,
         rest=experiment.rest,
-        tail=max(rig.recording.after, rig.table.ramp),
+        tail=max(rig.recording.after, rig.wiring().time_to_stop),
         speed=experiment.speed,
     )
 
