@@ -1,5 +1,7 @@
-"""Faults that any format can hold: missing values and clipping."""
+"""Faults that any format can hold: missing values, clipping and a broken end."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +9,25 @@ import numpy as np
 from daq.arrays import Floats
 from daq.readers.model import Channel
 
+_EXPONENT = re.compile(r"\.\d+[EeDd][-+]\d{2,3}\s*$")
 _FLAT = 3  # samples in a row at the extreme
 _MARKERS = (-999.0, -9999.0, -99999.0, 9.9e37, 9.91e37, 1.7e38)
 _LEVELS = 20  # a signal with fewer distinct values is a switch or a staircase
+
+
+def broken_end(lines: Sequence[str]) -> int | None:
+    """Where the last number starts, if the file stops before its exponent is complete.
+
+    Cut from 1.5E-04, the 1.5 would be the record's peak.
+    """
+    if len(lines) < 11 or not all(_EXPONENT.search(line[-20:]) for line in lines[-11:-1]):
+        return None
+    match = re.search(r"[-+]?\d*\.\d+(?:[EeDd][-+]?\d?)?$", lines[-1][-40:])
+    # A spreadsheet gives only its small numbers an exponent, and drops trailing zeros.
+    if len({len(line.rpartition(".")[2].rstrip()) for line in lines[-11:-1]}) > 1:
+        return None
+    is_data = not re.search("[A-CF-Za-cf-z]", lines[-1])
+    return len(lines[-1]) - len(match[0]) if match and is_data else None
 
 
 def checked(channel: Channel) -> Channel:

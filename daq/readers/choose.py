@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from daq.errors import InputError
-from daq.readers.checks import checked
+from daq.readers.checks import broken_end, checked
 from daq.readers.decoding import decode, read_bytes
 from daq.readers.formats import at2, csmip, esm, jma, knet, lvm, smc, tdms, text, xlsx
 from daq.readers.labels import option_unit, si_equivalent
 from daq.readers.model import Channel, DataFile
+from daq.readers.resaved import restored
 from daq.readers.tables.dialect import MAX_LINE
 
-_TEXT_FORMATS = (lvm, knet, jma, esm, smc, csmip, at2)
+_TEXT_READERS = (lvm.read, knet.read, jma.read, esm.read, smc.read, csmip.read, at2.read)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -53,7 +54,12 @@ def _read(path: Path, dt: float | None) -> DataFile:
         raise InputError("this is an old or encrypted Office file: save it as .xlsx or .csv")
     decode(head)  # refuses a large binary file without reading it all
     _check_memory(path.stat().st_size)
-    return _read_lines(decode(read_bytes(path)).split("\n"), dt)
+    lines = decode(read_bytes(path)).split("\n")
+    if (end := broken_end(lines)) is None:
+        return _read_lines(lines, dt)
+    lines[-1] = lines[-1][:end]
+    file = _read_lines(lines, dt)
+    return replace(file, notes=(*file.notes, "the last number is cut short, and was left out"))
 
 
 def _check_memory(size: int) -> None:
@@ -68,8 +74,9 @@ def _check_memory(size: int) -> None:
 def _read_lines(lines: list[str], dt: float | None) -> DataFile:
     if max(map(len, lines), default=0) > MAX_LINE:
         raise InputError(f"a line has over {MAX_LINE:,} characters: put each sample on its own row")
-    for format in _TEXT_FORMATS:
-        if file := format.read(lines):
+    lines = restored(lines)
+    for read in _TEXT_READERS:
+        if file := read(lines):
             return file
     return text.read(lines, dt)
 

@@ -92,6 +92,8 @@ def _uniform(channel: Channel) -> Channel:
         raise InputError(f"channel '{channel.name}' has fewer than two samples")
     if (dt := channel.dt) is None:
         raise InputError("the file does not state a time step: give --dt, such as 0.01")
+    if channel.peak > 1e30:
+        raise InputError(f"channel '{channel.name}' reaches {channel.peak:.3g}: it is damaged")
     missing = np.flatnonzero(~np.isfinite(channel.values))
     if 0 < len(missing) == channel.blanks < len(channel.values) / 2:
         known = np.flatnonzero(np.isfinite(channel.values))

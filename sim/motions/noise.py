@@ -39,7 +39,7 @@ def coloured_noise(
 def random_phases(seed: int, count: int) -> NDArray[np.complex128]:
     if seed < 0:
         raise InputError(f"--seed must be zero or more, not {seed}")
-    return np.exp(2j * np.pi * np.random.default_rng(seed).random(count))
+    return np.asarray(np.exp(2j * np.pi * np.random.default_rng(seed).random(count)))
 
 
 def sample_count(duration: float, dt: float) -> int:

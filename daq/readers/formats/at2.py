@@ -12,7 +12,7 @@ from daq.readers.tables.series import count_notes, read_series
 
 _GAP = r"[\s,;\"]{0,80}"
 _NEW = re.compile(
-    rf"NPTS{_GAP}={_GAP}(\d{{1,12}}){_GAP}DT{_GAP}={_GAP}({NUMBER}|,\d{{1,20}})( *ms)?",
+    rf"NPTS{_GAP}={_GAP}(\d{{1,12}}){_GAP}DT{_GAP}={_GAP}({NUMBER})( *ms)?",
     re.I,
 )
 _OLD = re.compile(rf"^{_GAP}(\d{{1,12}})[\s,;]{{1,80}}({NUMBER}){_GAP}NPTS{_GAP}DT", re.I)
@@ -31,8 +31,8 @@ def _read(lines: Sequence[str], index: int, count: int, dt: float) -> DataFile |
     rows = [line for line in lines[index + 1 :] if re.match(r"[\s\"]*[-+−]?[.,]?\d", line)]
     if len(rows) > 0.75 * count and len(re.findall(r"[^\s,;]+", rows[0] if rows else "")) > 1:
         return None  # a row a sample: a table that kept the header of the file it came from
-    if not dt:
-        raise InputError(f"line {index + 1}: the time step is zero")
+    if not 0 < dt < 1:
+        raise InputError(f"line {index + 1}: a time step of {dt:g} s cannot be right")
     if any(_NEW.search(line) or _OLD.search(line) for line in lines[index + 1 :] if "T" in line):
         raise InputError("the file has more than one NPTS line: save each record on its own")
     values = read_series(lines, index + 1)

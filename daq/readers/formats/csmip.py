@@ -19,12 +19,18 @@ _TITLE = re.compile(r"\W{0,9}corrected accelerogram", re.I)
 _RELATIVES = re.compile(r"corrected accelerogram|\(Format v\d|^response (and|spectr)", re.I)
 
 
+def _prose(line: str) -> str:
+    """A line of words without the separators that a spreadsheet put between them."""
+    has_words = re.search("[A-Za-z]{3}", line)
+    return re.sub(r"[;\t\"]|(?<!\d),|,(?!\d)", " ", line) if has_words else line
+
+
 def _has_numeric_header(lines: Sequence[str]) -> bool:
     return any(re.fullmatch(r"(?=.{70})[ \d-]+", line) for line in lines[:60])
 
 
 def read(lines: Sequence[str]) -> DataFile | None:
-    if not any(_ACCELERATION.match(line) for line in lines[:300]):
+    if not any(_ACCELERATION.match(_prose(line)) for line in lines[:300]):
         # Their numeric headers and further blocks would pass for samples in plain text.
         if any(_RELATIVES.search(line) for line in lines[:2]) and _has_numeric_header(lines):
             raise InputError(
@@ -32,6 +38,7 @@ def read(lines: Sequence[str]) -> DataFile | None:
                 "get the record as CSMIP V2, or save its samples as a column of text"
             )
         return None
+    lines = [_prose(line) for line in lines]
     channels: list[Channel] = []
     top = 0
     for index, line in enumerate(lines):

@@ -91,7 +91,7 @@ class ColumnReader:
         column.marked += len(self.words)
         if self.first_word and len(self.words) > self.numbers:
             words = [""] * self.rows
-            for row in np.flatnonzero(~np.isnan(column.values)):
+            for row in np.flatnonzero(~np.isnan(column.values)).tolist():
                 words[row] = f"{column.values[row]:.15g}"
             for row, word in self.words.items():
                 words[row] = word

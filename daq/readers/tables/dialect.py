@@ -11,7 +11,7 @@ from daq.readers.tables.cells import Decimal, clock, number, number_with_unit, s
 BLANKS = " "
 MAX_LINE = 1_000_000
 _SAMPLE = 60
-_ONE_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+([eEdD][-+]?\d+)?)?\s*")
+ONE_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+([eEdD][-+]?\d+)?)?\s*")
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _score(dialect: Dialect, sample: list[str]) -> int:
 def _is_one_column_with_commas(sample: list[str], lines: Sequence[str]) -> bool:
     """Whether ``0,0063`` is one number. As two integers it would have a leading zero."""
     rows = [line for line in sample if not re.search(r"[A-CF-Za-cf-z]", line)]
-    if not any("," in row for row in rows) or not all(map(_ONE_NUMBER.fullmatch, rows)):
+    if not any("," in row for row in rows) or not all(map(ONE_NUMBER.fullmatch, rows)):
         return False
     if any("," not in row or re.search(r",0\d|-0,|[eEdD]", row) for row in rows):
         return True

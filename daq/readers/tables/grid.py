@@ -121,7 +121,8 @@ def _rows(
 ) -> Iterator[tuple[int, list[str]]]:
     """Rows of data with their line numbers. Words among them become a row of missing values."""
     headings = {line.strip() for line in lines[:start]}
-    first, doubtful, repeats = numeric[0], [], []
+    first, repeats = numeric[0], []
+    doubtful: list[tuple[int, list[str]]] = []
     whole, short, shifted = "", 0, False
     for place, line in enumerate(islice(lines, start, None), start + 1):
         cells = dialect.split(line)

@@ -74,6 +74,8 @@ def _cells(line: str, dialect: Dialect, width: int) -> list[str]:
             line.split(","),
         ]
     cells = next((cells for cells in tries if len(cells) == width), tries[0])
+    if len(cells) > width + 1 and not cells[0] and _LIST_KEY.fullmatch(cells[1]):
+        cells = cells[1:]  # the comment's mark is also the separator
     listed = bool(cells) and (marked or _LIST_KEY.fullmatch(cells[0]))
     if listed and len(cells) > width and cells[width].strip() and not any(cells[width + 1 :]):
         cells = cells[1:]  # ";Headers, time, x, y"

@@ -6,8 +6,8 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
-from daq.readers.tables.cells import number
-from daq.readers.tables.dialect import Dialect, detect
+from daq.readers.tables.cells import number, split_blanks
+from daq.readers.tables.dialect import BLANKS, Dialect, detect
 
 
 def read_series(
@@ -21,6 +21,9 @@ def read_series(
     for place, line in enumerate(block, start + 1):
         cells = [cell for cell in dialect.split(line) if cell.strip()]
         row = [number(cell, dialect.decimal) for cell in cells]
+        if None in row and dialect.separator != BLANKS:  # touching numbers left in one cell
+            cells = [part for cell in cells for part in split_blanks(cell)]
+            row = [number(cell, dialect.decimal) for cell in cells]
         found = [value for value in row if value is not None]
         if len(found) < len(row):
             bad = InputError(

@@ -1,5 +1,7 @@
 """Each format's fixture holds a decaying sine, and is read alike however it was saved."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -146,3 +148,35 @@ def test_a_file_past_the_limit_is_refused_unread(read, monkeypatch):
     monkeypatch.setattr("daq.readers.decoding.MAX_BYTES", 1000)
     with pytest.raises(InputError, match="the limit is"):
         read(text_of("new.at2"))
+
+
+@pytest.mark.parametrize("cut", [1, 2, 4, 6])
+def test_a_number_that_lost_its_exponent_is_left_out(read, cut):
+    file = read(text_of("new.at2").rstrip()[:-cut])
+    assert file.channels[0].in_si().values == pytest.approx(decaying_sine()[:99], abs=1e-5)
+    assert "last number is cut short" in notes_of(file)
+
+
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda line: '"' + line + '"',
+        lambda line: line.replace(" ", "\u00a0"),
+        lambda line: ",".join(line.split()),
+        lambda line: "\t".join(line.split()),
+        lambda line: re.sub(r"(?<=[\d -])\.(?=\d)", ",", line),
+    ],
+    ids=[
+        "one cell a line",
+        "no-break spaces",
+        "split at commas",
+        "split at tabs",
+        "decimal commas",
+    ],
+)
+@pytest.mark.parametrize("name", ["new.at2", "old.at2", "knet.ew", "esm.asc", "even.smc"])
+def test_a_record_that_went_through_a_spreadsheet(read, name, resave):
+    (original,) = read(text_of(name)).channels
+    (channel,) = read("\n".join(map(resave, text_of(name).splitlines()))).channels
+    assert (channel.dt, channel.unit) == (0.01, original.unit)
+    assert channel.values == pytest.approx(original.values)
