@@ -1,9 +1,16 @@
-"""The one way in which hot loops are compiled."""
+"""The one way in which hot loops are compiled.
 
+numba is imported at the first call of any kernel. It takes over 100 MB, which the service
+and most commands do not need, though they import these modules for their types.
+"""
+
+import inspect
+import zlib
 from collections.abc import Callable
+from functools import cache, cached_property
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,5 +25,44 @@ def kernel(function: _F) -> _F:
     Reference counting is off, since it would cost more than the arithmetic. So is fast-math,
     so that every machine rounds alike and recordings replay exactly.
     """
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-    return cast(_F, numba.njit(**options)(function))
+    return cast(_F, _Kernel(function))
+
+
+class _Kernel:
+    def __init__(self, function: Any) -> None:
+        self.function = function
+        self.checksum = _checksum(inspect.getmodule(function))
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._dispatcher(*arguments, **keywords)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Lets one kernel call another."""
+        return self._dispatcher._numba_type_
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        import numba
+
+        options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+        dispatcher = numba.njit(**options)(self.function)
+        # numba would notice a change to this file only, and keep running a callee's old code.
+        sources = sorted({reached.checksum for reached in self._reach(set())})
+        dispatcher._cache._cache_file._source_stamp = tuple(sources)
+        return dispatcher
+
+    def _reach(self, found: set["_Kernel"]) -> set["_Kernel"]:
+        """This kernel and all that it calls, by their own names or through a module's."""
+        found.add(self)
+        names, scope = self.function.__code__.co_names, self.function.__globals__
+        modules = [vars(m) for name in names if isinstance(m := scope.get(name), ModuleType)]
+        for value in (space.get(name) for space in (scope, *modules) for name in names):
+            if isinstance(value, _Kernel) and value not in found:
+                value._reach(found)
+        return found
+
+
+@cache
+def _checksum(module: ModuleType) -> int:
+    return zlib.crc32(inspect.getsource(module).encode())

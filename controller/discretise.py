@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import expm
 
 
 def first_order_hold(
@@ -12,6 +11,8 @@ def first_order_hold(
 
     scipy's ``cont2discrete`` shifts the state by the input, so its zero state is not rest.
     """
+    from scipy.linalg import expm  # here, to keep scipy out of the service
+
     n = len(a)
     b = b.reshape(n, -1)
     inputs = b.shape[1]

@@ -41,7 +41,8 @@ class Desk:
             return Reply(id=rejection.id, ok=False, message=str(rejection))
         if command.id not in self._replies:
             if objection := self._objection(command):
-                self._complain(f"{command.command} from {command.sender}: {objection}")
+                if command.expires >= 0:  # a negative expiry only tests the secret, at a login
+                    self._complain(f"{command.command} from {command.sender}: {objection}")
                 return sign_reply(Reply(id=command.id, ok=False, message=objection), self._secret)
             self._replies[command.id] = asyncio.ensure_future(self._execute(command))
             if len(self._replies) > _REMEMBERED:

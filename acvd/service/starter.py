@@ -8,9 +8,9 @@ from typing import Any
 from acvd.control.protocol import Report
 from acvd.experiments.experiment import Experiment
 from acvd.home import MOTIONS, RUNS
-from acvd.rig.model import Rig
 from acvd.service.authority import Authority
 from acvd.service.capture import new_folder
+from acvd.service.preparer import prepare_apart
 from acvd.service.sequencer import Sequencer
 from acvd.service.station import Station
 from controller.supervisor.states import FAIL_SAFE, STARTUP, STATE_NAMES
@@ -54,7 +54,7 @@ class Starter:
         sequencer.reserve(str(request.get("kind", "earthquake"))[:20])
         try:
             folder = station.data / MOTIONS
-            experiments, warnings = await asyncio.to_thread(_prepare, request, station.rig, folder)
+            experiments, warnings = await prepare_apart(request, station.rig, folder)
             sequencer.check_not_cancelled()
             if warnings and not accepted:
                 raise Warned(warnings)
@@ -87,17 +87,3 @@ class Starter:
             self._authority.disarm()
         if self._sequencer.busy:
             self._authority.renew()
-
-
-def _prepare(request: dict[str, Any], rig: Rig, folder: Path) -> tuple[list[Experiment], list[str]]:
-    from acvd.experiments.predict import predict
-    from acvd.experiments.prepare import prepare
-    from acvd.experiments.requests import parse_request
-
-    experiments = prepare(parse_request(request, "start"), rig, folder)
-    warnings = [
-        f"step {step}: {warning}" if len(experiments) > 1 else warning
-        for step, experiment in enumerate(experiments, 1)
-        for warning in predict(experiment, rig).warnings
-    ]
-    return experiments, warnings

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.linalg import expm, solve_discrete_are
+import scipy  # its subpackages load at first use, which keeps them out of the service
 
 from controller.compiled import Floats
 
@@ -29,12 +29,12 @@ def sway_filter(period: float, interval: float) -> Floats:
         block[2 * j, 2 * j + 1] = 1
         block[2 * j + 1, 2 * j : 2 * j + 2] = -w * w, -2 * damping * w
         block[2 * j + 1, n:] = -participation, 1
-    step = expm(block * h)[:n]
+    step = scipy.linalg.expm(block * h)[:n]
     roof = (step - np.eye(n, n + 2))[1::2].sum(axis=0) / h
     a, ground, force = step[:, :n], step[:, n], step[:, n + 1]
     c, through = roof[:n], roof[n] + 1
     variance = through**2 + UNEXPLAINED**2
-    p = solve_discrete_are(
+    p = scipy.linalg.solve_discrete_are(
         a.T, c[:, None], np.outer(ground, ground), [[variance]], s=through * ground[:, None]
     )
     gain = (a @ p @ c + through * ground) / (c @ p @ c + variance)

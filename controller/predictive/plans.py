@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.linalg import expm, solve_discrete_lyapunov
+import scipy  # its subpackages load at first use, which keeps them out of the service
 
 from controller.compiled import Floats
 from controller.damper import Damper
@@ -22,11 +22,11 @@ def plant_steps(damper: Damper, modal_mass: float, period: float, interval: floa
     a[:, 1] = roof
     a[:, 3] = -roof - [0, 0, 0, 0, k / m]
     a[:, 4] = [[0, 0, upper / c, 1, -(k + upper) / c] for c in damper.dampings]
-    return np.asarray(expm(a * interval))
+    return np.asarray(scipy.linalg.expm(a * interval))
 
 
 def lasting_costs(steps: Floats) -> Floats:
     """(mode, 5, 5): P such that zᵀPz is the sum of q² from now on, if that mode is held."""
     weight = np.zeros((PLANT, PLANT))
     weight[0, 0] = 1
-    return np.array([solve_discrete_lyapunov(step.T, weight) for step in steps])
+    return np.array([scipy.linalg.solve_discrete_lyapunov(step.T, weight) for step in steps])
