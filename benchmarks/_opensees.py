@@ -1,5 +1,6 @@
 """The same shear building in OpenSeesPy, as a peer for the benchmark and the tests."""
 
+import math
 import tempfile
 import time
 from dataclasses import dataclass
@@ -68,7 +69,9 @@ def _define(building: Building, tmds: tuple[Tmd, ...]) -> int:
             qc, dy = t.crack_ratio * qy, qy / (t.yield_stiffness_ratio * k)
             points = [qc, qc / k, qy, dy, qy + t.post_yield_ratio * k * 99 * dy, 100 * dy]
             points += [-value for value in points]
-            ops.uniaxialMaterial("Hysteretic", i, *points, 1.0, 1.0, 0.0, 0.0, t.unloading_exponent)
+            # This exponent gives it Takeda's unloading slope at yield.
+            exponent = -math.log((qy + qc) / (k * dy + qc)) / math.log(k * dy / qc)
+            ops.uniaxialMaterial("Hysteretic", i, *points, 1.0, 1.0, 0.0, 0.0, exponent)
         else:
             ops.uniaxialMaterial("Elastic", i, k)
         ops.element("zeroLength", i, i - 1, i, "-mat", i, "-dir", 1, "-doRayleigh", 1)
