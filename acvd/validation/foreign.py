@@ -1,6 +1,7 @@
 """The decisions in another controller's log, which holds too little for an exact replay."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -92,7 +93,7 @@ class _Comparison:
         edges = [0, *(np.flatnonzero(np.diff(pairs).any(axis=0)) + 1).tolist(), len(logged)]
         disagreements = [
             self._disagreement(trial, a, b)
-            for a, b in zip(edges, edges[1:], strict=False)
+            for a, b in pairwise(edges)
             if 0 <= logged[a] != trial.modes[a] and b - a > self._lag
         ]
         switches = np.flatnonzero(np.diff(trial.modes, prepend=-1))

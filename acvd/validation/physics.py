@@ -118,12 +118,13 @@ def _sensors(model: AxisModel) -> dict[str, str]:
     return sensors
 
 
-def _reversed(model: AxisModel, sums: dict[str, Sums]) -> list[str]:
-    derived, found = model.traces.rig.derived, []
-    for name, quantity in _sensors(model).items():
-        if name in sums and sums[name].correlation < _OPPOSED:
-            if sums[name].difference > _NOISE * model.floors[quantity]:
-                found.append(name)
+def reversed_sensors(model: AxisModel, sums: dict[str, Sums]) -> list[str]:
+    derived, quantities = model.traces.rig.derived, _sensors(model)
+    found = [
+        name
+        for name, s in sums.items()
+        if s.correlation < _OPPOSED and s.difference > _NOISE * model.floors[quantities[name]]
+    ]
     # A derived signal is named only if none of its own terms is to blame.
     terms = {name: set(derived[name].terms) for name in derived}
     for name in terms:
@@ -143,7 +144,7 @@ def _check_axis(
         why = "it was not shaken for long enough" if model.outputs else "no response was measured"
         check.notes.append(f"axis {axis} is not checked against the model: {why}")
         return found
-    found.reversed_sensors = _reversed(model, sums)
+    found.reversed_sensors = reversed_sensors(model, sums)
     if found.reversed_sensors:  # then a fit would only blame the damper for it
         found.fitted_errors = found.errors
         names = ", ".join(found.reversed_sensors)

@@ -1,0 +1,1 @@
+"""Another system's log, with a channel map, as a run."""

@@ -1,0 +1,142 @@
+"""A run's table motion again, under another law or a held mode."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from acvd.report.envelope import Envelope
+from acvd.rig.model import Rig
+from acvd.runs.run import Run, RunLike, as_run
+from acvd.validation.cases import Case, parse_case, usual_cases
+from acvd.validation.closed_loop import ClosedLoop
+from acvd.validation.foreign import check_log
+from acvd.validation.labels import is_imported, is_imposed
+from acvd.validation.model import model_rig
+from acvd.validation.traces import Traces, traces_of
+from daq.arrays import Codes, Floats
+from daq.errors import InputError
+from sim.rig.specimen import SIGNALS
+
+_PEAKS = {
+    "peak_displacement": "mass_disp",
+    "peak_stroke": "damper_stroke",
+    "peak_force": "damper_force",
+}
+
+
+@dataclass
+class Outcome:
+    """One axis in one case. SI units; None where the run did not measure it."""
+
+    displacement: Envelope
+    timeline: list[list[Any]] = field(default_factory=list)
+    peak_displacement: float | None = None
+    peak_stroke: float | None = None
+    peak_force: float | None = None
+    rms_displacement: float | None = None
+    absorbed_energy: float | None = None  # by the damper
+    trips: list[str] = field(default_factory=list)  # signals past their trip levels
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    run: Run
+    cases: dict[str, dict[str, Outcome]]  # by name and axis; "measured" comes first
+
+    def to_dict(self) -> dict[str, Any]:
+        cases = [
+            {
+                "name": name,
+                "axes": {
+                    axis: {key: value for key, value in vars(o).items() if key != "displacement"}
+                    for axis, o in axes.items()
+                },
+            }
+            for name, axes in self.cases.items()
+        ]
+        return {"run": str(self.run.folder), "simulated": self.run.simulated, "cases": cases}
+
+
+def what_if(run: RunLike, cases: Sequence[str] = (), *, rig: Rig | None = None) -> WhatIf:
+    """The model's response to the measured table motion in each case, beside the measured one.
+
+    A case is a mode to hold, a law, or keys of [law], as in "input-energy,window=5". With none,
+    every other law and every mode is tried. ``rig`` gives another specimen and law to start from.
+    """
+    run = as_run(run)
+    rig = model_rig(run, rig)
+    if is_imposed(run):
+        raise InputError(f"{run.folder} is a switching test, so it has no table motion to replay")
+    if not run.summary["samples"]:
+        raise InputError(f"{run.folder} holds no samples")
+    parsed = [Case("same law"), *(parse_case(text, rig) for text in cases or usual_cases(rig))]
+    with traces_of(run) as traces:
+        starts = _window_starts(traces)
+        results = {"measured": {axis: _measured(traces, axis) for axis in run.rig.axes}}
+        for case in parsed:
+            results[case.name] = {a: _modelled(traces, rig, a, case, starts[a]) for a in starts}
+    return WhatIf(run, results)
+
+
+def _window_starts(traces: Traces) -> dict[str, float]:
+    """When the first window that counted began, so that the same law decides the same."""
+    run = traces.run
+    if is_imported(run):
+        return {a: found.get("window_start", 0.0) for a, found in check_log(traces).axes.items()}
+    events = (event for batch in run.batches() for event in batch.events)
+    ends = (run.time(e["sample"]) for e in events if e["kind"] == "window")
+    window = run.rig.law.window
+    return dict.fromkeys(run.rig.axes, next((t for t in ends if t >= 0), window) - window)
+
+
+def _measured(traces: Traces, axis: str) -> Outcome:
+    tally, column = _Tally(traces, traces.rig, axis), list(traces.rig.axes).index(axis)
+    for trace in traces:
+        names = {q: name for q in SIGNALS if (name := f"{q}_{axis}") in traces.names}
+        signals = {quantity: traces.signal(trace, name) for quantity, name in names.items()}
+        tally.add(trace.first, signals, trace.commanded[column])
+    return tally.outcome
+
+
+def _modelled(traces: Traces, rig: Rig, axis: str, case: Case, start: float) -> Outcome:
+    tally, loop = _Tally(traces, rig, axis), None
+    for trace in traces:
+        lead = trace.first - round(start / traces.dt)
+        loop = loop or ClosedLoop(rig, axis, case, traces.dt, lead)
+        response, modes = loop.advance(np.nan_to_num(traces.signal(trace, f"table_accel_{axis}")))
+        tally.add(trace.first, dict(zip(SIGNALS, response.T, strict=True)), modes)
+    return tally.outcome
+
+
+class _Tally:
+    def __init__(self, traces: Traces, rig: Rig, axis: str) -> None:
+        self._traces, self._rig, self._axis = traces, rig, axis
+        summary = traces.run.summary
+        self.outcome = Outcome(Envelope(summary["start"], summary["end"], traces.dt))
+        self._squares, self._count, self._mode = 0.0, 0, -1
+
+    def add(self, first: int, signals: dict[str, Floats], modes: Codes) -> None:
+        outcome, times = self.outcome, self._traces.time(first + np.arange(len(modes)))
+        for row in np.flatnonzero(np.diff(modes, prepend=self._mode)).tolist():
+            time = round((first + row) * self._traces.dt, 6)
+            outcome.timeline.append([time, self._rig.valves.modes[modes[row]]])
+        self._mode = modes[-1]
+        peaks = {q: float(np.nan_to_num(np.abs(values)).max()) for q, values in signals.items()}
+        for key, quantity in _PEAKS.items():
+            if quantity in peaks:
+                setattr(outcome, key, max(getattr(outcome, key) or 0, peaks[quantity]))
+        for quantity, peak in peaks.items():
+            name = f"{quantity}_{self._axis}"
+            if peak > (self._rig.level(name, "trip") or np.inf) and name not in outcome.trips:
+                outcome.trips.append(name)
+        if (displacement := signals.get("mass_disp")) is not None:
+            outcome.displacement.add(times, displacement)
+            self._squares += float(np.nansum(displacement**2))
+            self._count += int(np.isfinite(displacement).sum())
+            outcome.rms_displacement = (self._squares / max(1, self._count)) ** 0.5
+        if {"damper_force", "damper_stroke"} <= signals.keys():
+            force, stroke = signals["damper_force"], signals["damper_stroke"]
+            work = np.nansum((force[1:] + force[:-1]) / 2 * np.diff(stroke))
+            outcome.absorbed_energy = (outcome.absorbed_energy or 0) + float(work)
