@@ -41,7 +41,7 @@ class Coefficient:
         """Under COEFFICIENT_HEADER."""
         band = f"{self.nominal / 1e3:.4g} ±{self.tolerance * 100:g}%"
         verdict = verdict_of(self.damping, self.passed)
-        return [cell(self.damping, ".4g", 1e-3), band, cell(self.deviation, "+.1%"), verdict]
+        return [cell(self.damping, ".4g", 1e-3), band, cell(self.deviation, "+z.1%"), verdict]
 
     def problems(self, where: str) -> list[str]:
         if self.damping is None:

@@ -1,8 +1,7 @@
 """The experiments, for Python scripts. Settings are those of a plan's step: SI, or with units.
 
-Each function starts a control process, so a script calls them under
-``if __name__ == "__main__":``. Real hardware moves only with ``arm=True``, and then only if the
-prediction raises no warning or ``accept_warnings`` is set too.
+Real hardware moves only with ``arm=True``, and then only if the prediction raises no warning or
+``accept_warnings`` is set too.
 """
 
 import datetime
@@ -13,7 +12,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
-from acvd.experiments.experiment import Experiment
 from acvd.experiments.predict import predict
 from acvd.experiments.prepare import prepare
 from acvd.experiments.requests import parse_request
@@ -107,7 +105,6 @@ def _play(kind: str, options: Options, **settings: Any) -> list[Run]:
     given = options.get("rig")
     rig = given if isinstance(given, Rig) else load_rig(given)
     experiments = prepare(request, rig, None)
-    require_speed(experiments, rig)
     doubts = [text for experiment in experiments for text in predict(experiment, rig).warnings]
     for text in doubts:
         warnings.warn(text, InputWarning, stacklevel=3)
@@ -123,11 +120,6 @@ def _play(kind: str, options: Options, **settings: Any) -> list[Run]:
     if not runs:
         raise DeviceError("the test ended before anything was recorded")
     return runs
-
-
-def require_speed(experiments: Sequence[Experiment], rig: Rig) -> None:
-    if rig.device.kind != "simulated" and any(each.speed != 1 for each in experiments):
-        raise InputError(f"speed: only a simulated rig has a choice, and {rig.name} is not one")
 
 
 def default_folder(kind: str) -> Path:

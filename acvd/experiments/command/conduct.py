@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from acvd.cli.output import complain, out, print_json, say, warn
+from acvd.cli.output import out, print_json, say, warn
 from acvd.experiments.command import present
 from acvd.experiments.command.progress import showing_progress
 from acvd.experiments.experiment import Experiment
@@ -16,7 +16,7 @@ from acvd.experiments.predict import Prediction, predict
 from acvd.experiments.prepare import prepare
 from acvd.experiments.requests import Plan, parse_request
 from acvd.experiments.results import analyse
-from acvd.experiments.scripting import default_folder, require_speed
+from acvd.experiments.scripting import default_folder
 from acvd.motions.options import check_outputs
 from acvd.rig.load import load_rig
 from acvd.rig.model import Rig
@@ -61,12 +61,11 @@ def conduct(settings: dict[str, Any], how: Conduct) -> None:
 
     from acvd.service.oneshot import perform
 
-    require_speed(experiments, rig)
     warned = any(prediction.warnings for prediction in predictions)
     folder = how.out or default_folder(request.kind)
     with showing_progress() as progress:
         runs = perform(
-            rig, experiments, folder, progress=progress, confirm=lambda: _confirm(rig, how, warned)
+            rig, experiments, folder, progress=progress, confirm=lambda: confirm(rig, how, warned)
         )
     _report(runs, len(experiments), how, plan)
 
@@ -87,17 +86,18 @@ def _preview(
         say("To record, repeat this command with --trigger in place of --export-drive.")
 
 
-def _confirm(rig: Rig, how: Conduct, warned: bool) -> bool:
+def confirm(rig: Rig, how: Conduct, warned: bool) -> bool:
     """Whoever typed --arm had not yet seen the warnings."""
     if how.arm and (how.accept_warnings or not warned):
         return True
     if not (sys.stdin and sys.stdin.isatty()):
         needed = "--arm and --accept-warnings" if warned else "--arm"
-        complain(f"{rig.name} is real hardware, and there is no terminal to ask in: give {needed}")
-        return False
+        raise InputError(f"{rig.name} is real hardware, with no terminal to ask in: give {needed}")
     despite = ", despite the warnings above" if warned else ""
     say(f"{rig.name} is about to MOVE{despite}. Check that everyone is clear, then type: arm")
-    return sys.stdin.readline().strip().lower() == "arm"
+    if sys.stdin.readline().strip().lower() != "arm":
+        raise InputError("the rig was not armed, so nothing has moved")
+    return True
 
 
 def _report(runs: list[Run], planned: int, how: Conduct, plan: bool) -> None:

@@ -45,7 +45,7 @@ def analyse_resonance(run: Run) -> ResonanceResult:
 
 
 def _start(time: Floats, table: Floats, steps: list[Step], rate: float) -> float:
-    """When the drive began. A trigger comes a little later, and that is a run's time zero."""
+    """When the drive began. A triggered run's time zero is only an estimate of that."""
     from scipy.signal import correlate
 
     if not len(time):
@@ -84,19 +84,12 @@ def _curve(planned: list[Point | None], specimen: Specimen, mode: int, tolerance
     frequency, height, amplitude = np.array(rows).reshape(-1, 3).T
     nominal = specimen.damper.dampings[mode]
     damping, error = _fit(specimen, nominal, frequency, height, amplitude) if rows else (None, None)
-    return Curve(
-        damping,
-        nominal,
-        tolerance,
-        points,
-        len(planned),
-        *_peak(frequency, height),
-        *model.peak(specimen, nominal),
-        error,
-    )
+    peak = _peak(frequency, height)
+    expected = model.peak(specimen, nominal, float(amplitude.mean()) if rows else math.inf)
+    return Curve(damping, nominal, tolerance, points, len(planned), *peak, *expected, error)
 
 
-def _peak(frequency: Floats, height: Floats) -> tuple[float, float] | tuple[None, None]:
+def _peak(frequency: Floats, height: Floats) -> tuple[float | None, float | None]:
     """From the points alone. Near a resonance, 1/height² is a parabola in frequency²."""
     top = int(height.argmax()) if len(height) else 0
     if not 0 < top < len(height) - 1:

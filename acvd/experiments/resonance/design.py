@@ -13,6 +13,7 @@ from acvd.experiments.resonance import model
 from acvd.rig.model import Rig
 from daq.arrays import Floats
 from daq.drive import Drive, fade
+from daq.errors import InputError
 
 _AMPLITUDE = 0.27  # m/s², as in Nakai (2022) §5.3.1
 _HEADROOM = 0.8  # of the lowest alarm level, for the default amplitude
@@ -34,6 +35,8 @@ class Step(TypedDict):
 
 
 def design(request: Resonance, rig: Rig) -> Experiment:
+    if rig.simulation.building is not None and rig.device.kind == "simulated":
+        raise InputError("simulation.building: a resonance test needs the table alone: remove it")
     modes = bounds.chosen("modes", request.modes, rig.modes)
     axes = bounds.chosen("axes", request.axes, rig.axes)
     bounds.require_signals("resonance", ["mass_accel"], axes, rig)
@@ -59,8 +62,8 @@ def stepped_sine(steps: Sequence[Step], dt: float) -> Floats:
     time = np.arange(math.ceil(end / dt) + 3) * dt
     log_frequency = np.empty(len(time))
     before = math.log(steps[0]["frequency"])
-    for step in steps:
-        span = slice(int(step["start"] / dt), int((step["end"] + ramp) / dt) + 5)
+    firsts = [int(step["start"] / dt) for step in steps]
+    for step, span in zip(steps, map(slice, firsts, [*firsts[1:], None]), strict=True):
         rise = math.log(step["frequency"]) - before
         log_frequency[span] = before + rise * fade((time[span] - step["start"]) / step["glide"])
         before += rise
@@ -86,6 +89,8 @@ def _schedule(request: Resonance, rig: Rig, modes: list[str], axes: list[str]) -
             start, glide = 0.0, _RAMP / frequency
             if steps:
                 start, last = steps[-1]["end"], steps[-1]["frequency"]
+                if mode != steps[-1]["mode"]:
+                    start += 1 / last  # so that a switch that comes early spoils no measurement
                 # A longer glide for a wider step keeps the acceleration near its amplitude.
                 glide = (_GLIDE + 2 * abs(math.log(frequency / last))) / min(frequency, last)
             steady = start + glide + settle

@@ -56,14 +56,14 @@ def band(specimen: Specimen) -> Floats:
     return np.geomspace(0.5 * low, 1.3 * high, 2000)
 
 
-def peak(specimen: Specimen, damping: float) -> tuple[float, float]:
-    """The frequency and height of the linear model's resonance."""
+def peak(specimen: Specimen, damping: float, amplitude: float = math.inf) -> tuple[float, float]:
+    """The frequency and height of the resonance; with no ``amplitude``, the linear model's."""
     frequency = band(specimen)
-    height = np.abs(steady(specimen, damping, frequency).mass_accel)
+    height = np.abs(steady(specimen, damping, frequency, amplitude).mass_accel)
     return float(frequency[height.argmax()]), float(height.max())
 
 
 def decay_time(specimen: Specimen, mode: int) -> float:
-    """The time in which free vibration falls by a factor e."""
-    omega = math.tau / specimen.damper.period(mode)
-    return 1 / (omega * (specimen.damper.damping_ratio(mode) + specimen.rubber_beta * omega / 2))
+    """The time in which free vibration falls by a factor e, for a damping ratio of 1/(2·height)."""
+    frequency, height = peak(specimen, specimen.damper.dampings[mode])
+    return 2 * height / (math.tau * frequency)

@@ -130,7 +130,7 @@ def _switch(trace: _Trace, old: _Hold, new: _Hold, rig: Rig, period: float) -> S
         new.mode,
         float(settled[0]) if len(settled) else None,
         rig.specimen.switching_time,
-        max(0.0, float((np.abs(force) - steady).max())) / rig.specimen.piston_area,
+        float((np.abs(force) - steady)[distinct].max(initial=0)) / rig.specimen.piston_area,
         since,
         progress,
     )

@@ -28,7 +28,7 @@ def design(request: Switching, rig: Rig) -> Experiment:
     stroke = request.stroke or _default_stroke(rig, modes, axes, period)
     order = _order(modes)
     starts = [(_RAMP + 1 + n * request.cycles - _LEAD) * period for n in range(len(order) + 1)]
-    end = starts[-1] + (_LEAD + _RAMP) * period
+    end = starts[-1] + (_LEAD + 1 + _RAMP) * period
     dt = 1 / rig.rates.acquisition
     time = np.arange(bounds.sample_count(end, rig, "use fewer cycles or a shorter period") + 1) * dt
     envelope = fade(time / (_RAMP * period)) * fade((end - time) / (_RAMP * period))
