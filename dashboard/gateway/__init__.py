@@ -1,0 +1,1 @@
+"""Between the browser and the broker. Nothing here waits for a Streamlit script."""

@@ -1,0 +1,67 @@
+"""A browser's WebSocket: one rig's news goes down it, and clicks come up."""
+
+import asyncio
+import time
+from urllib.parse import urlsplit
+
+from starlette.websockets import WebSocket
+
+from dashboard.context import current
+from dashboard.gateway.frames import text_frame
+from dashboard.gateway.orders import carry_out
+from dashboard.gateway.rig_view import Outbox
+
+_TICK = 0.5  # s
+
+
+async def feed(socket: WebSocket) -> None:
+    origin = socket.headers.get("origin")
+    if origin and urlsplit(origin).netloc != socket.headers.get("host"):
+        await socket.close(1008)  # another site's page, open in the same browser
+        return
+    await socket.accept()
+    hub, outbox = current().hub, Outbox()
+    name = hub.choose(socket.query_params.get("rig"))
+    outbox.put(_tick(name))
+    hub.rigs[name].watch(outbox)
+    jobs = (
+        _send(socket, outbox),
+        _receive(socket, outbox),
+        _keep_ticking(name, outbox),
+        outbox.overflowed.wait(),
+    )
+    tasks = [asyncio.create_task(job) for job in jobs]
+    try:
+        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        hub.rigs[name].watchers.discard(outbox)
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+def _tick(name: str) -> str:
+    hub = current().hub
+    rigs = {key: view.alive for key, view in hub.rigs.items() if view.status or key == name}
+    return text_frame("tick", {"rig": name, "rigs": rigs, "problem": hub.problem}, time.monotonic())
+
+
+async def _keep_ticking(name: str, outbox: Outbox) -> None:
+    while current().hub.choose(name) == name:
+        await asyncio.sleep(_TICK)
+        outbox.put(_tick(name))
+
+
+async def _send(socket: WebSocket, outbox: Outbox) -> None:
+    while True:
+        frame = await outbox.get()
+        await (socket.send_text(frame) if isinstance(frame, str) else socket.send_bytes(frame))
+
+
+async def _receive(socket: WebSocket, outbox: Outbox) -> None:
+    async def answer(payload: str) -> None:
+        outbox.put(text_frame("outcome", await carry_out(payload)))
+
+    async with asyncio.TaskGroup() as answers:  # a stop never waits behind a start
+        async for payload in socket.iter_text():
+            answers.create_task(answer(payload))

@@ -1,0 +1,98 @@
+"""The one connection to the broker, however many browsers are open."""
+
+import asyncio
+import contextlib
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import aiomqtt
+
+from acvd.mqtt import commands
+from acvd.mqtt.connection import new_client, payload_of, run_async
+from acvd.mqtt.messages import Description, Message, Presence, Reply, parse, topic_of
+from acvd.rig.load import parse_rig
+from acvd.rig.sections import Broker
+from daq.errors import InputError
+from dashboard.gateway.rig_view import RigView
+
+_LEAVES = ("status", "rig", "state", "samples", "events", "log", "checks", "replies")
+_MAX_RIGS = 50
+_RETRY = 0.5  # s
+
+
+class Hub:
+    """MQTT has a thread of its own, as it cannot use the server's loop on Windows."""
+
+    def __init__(self, broker: Broker, first: str) -> None:
+        self.rigs = {first: RigView()}  # replaced, never changed: pages' threads read it
+        self.problem: str | None = "connecting to the broker"
+        self.on_reply: Callable[[Reply], None] = lambda _: None
+        self.broker, self._first = broker, first
+        self._link: tuple[aiomqtt.Client, asyncio.AbstractEventLoop] | None = None
+        self._texts: dict[str, str] = {}
+
+    def start(self) -> None:
+        listening = self._listen(asyncio.get_running_loop())
+        threading.Thread(target=run_async, args=(listening,), daemon=True).start()
+        self._announce()
+
+    def choose(self, wanted: str | None) -> str:
+        """The rig to show. One that nothing has been heard of gives way to one that is alive."""
+        rigs = self.rigs
+        if wanted in rigs and rigs[wanted].status:
+            return wanted
+        alive = [name for name, view in rigs.items() if view.alive]
+        return alive[0] if alive and not rigs[self._first].status else self._first
+
+    def send(self, rig: str, payload: bytes, leaf: str = commands.TOPIC) -> bool:
+        """False if there is no connection. Only a reply shows that a command arrived."""
+        if link := self._link:
+            client, loop = link
+            publishing = client.publish(topic_of(rig, leaf), payload)
+            asyncio.run_coroutine_threadsafe(publishing, loop)
+        return link is not None
+
+    def _announce(self) -> None:
+        """From the server's loop, so that the service also notices a dashboard that hangs."""
+        asyncio.get_running_loop().call_later(1, self._announce)
+        for name, view in self.rigs.items():
+            if view.alive:
+                self.send(name, Presence().payload(), Presence.topic)
+
+    async def _listen(self, server: asyncio.AbstractEventLoop) -> None:
+        def hand_over(*call: Any) -> None:
+            with contextlib.suppress(RuntimeError):  # the server has closed
+                server.call_soon_threadsafe(*call)
+
+        while True:
+            try:
+                async with new_client(self.broker) as client:
+                    await client.subscribe([(topic_of("+", leaf), 0) for leaf in _LEAVES])
+                    self._link, self.problem = (client, asyncio.get_running_loop()), None
+                    async for raw in client.messages:
+                        if parsed := parse(raw.topic.value, payload_of(raw)):
+                            hand_over(self._receive, *parsed, raw.retain, time.monotonic())
+            except (aiomqtt.MqttError, InputError, OSError, ValueError) as error:
+                where = f"{self.broker.host}:{self.broker.port}"
+                self._link, self.problem = None, f"no connection to the broker at {where} ({error})"
+            await asyncio.sleep(_RETRY)
+
+    def _receive(self, name: str, message: Message, retained: bool, now: float) -> None:
+        if isinstance(message, Reply):
+            self.on_reply(message)
+            return
+        if name not in self.rigs:
+            if len(self.rigs) >= _MAX_RIGS:
+                return
+            self.rigs = self.rigs | {name: RigView()}
+        view = self.rigs[name]
+        if not isinstance(message, Description):
+            view.receive(message, retained, now)
+        elif message.text != self._texts.get(name):
+            self._texts[name] = message.text
+            try:
+                view.describe(parse_rig(message.text, f"the rig file of {name}"))
+            except InputError as error:
+                view.describe(None, str(error))

@@ -1,0 +1,41 @@
+"""A click in the browser, as a command."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from acvd.mqtt.commands import LIFETIME, Command, Name
+from dashboard.context import current
+from dashboard.gateway.courier import Outcome
+
+
+class Order(BaseModel):
+    """``instance`` and ``uptime`` are the heartbeat that the browser last saw, so a click that
+    the network delays expires just as a command that the broker delays."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+    id: str
+    token: str | None = None
+    rig: str
+    instance: str = ""
+    uptime: float = 0.0
+    command: Name
+    arguments: dict[str, Any] = {}
+
+
+async def carry_out(payload: str | bytes) -> dict[str, Any]:
+    context, id = current(), None
+    try:
+        order = Order.model_validate_json(payload)
+        id = order.id
+        if operator := context.logins.operator(order.token):
+            fields = order.model_dump(exclude={"token", "uptime"})
+            command = Command(**fields, sender=operator.name, expires=order.uptime + LIFETIME)
+            known = command.rig in context.hub.rigs
+            outcome = Outcome(False, "not sent: there is no such rig")
+            outcome = await context.courier.deliver(command, operator.secret) if known else outcome
+        else:
+            outcome = Outcome(False, "only an operator can give commands: log in first")
+    except ValidationError:
+        outcome = Outcome(False, "not sent: the command is malformed")
+    return {"id": id, **vars(outcome)}

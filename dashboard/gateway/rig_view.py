@@ -1,0 +1,113 @@
+"""All that has been heard of one rig, and the browsers that are watching it."""
+
+import asyncio
+import math
+import time
+from collections import deque
+
+from acvd.mqtt.messages import Checks, Event, Log, Message, Samples, State, Status
+from acvd.rig.model import Rig
+from dashboard.gateway.frames import Frame, layout, samples_frame, text_frame
+
+_HISTORY = 620  # blocks of samples: a minute
+_EVENTS = 100
+_SILENT = 2.0  # s without a heartbeat, after which the service counts as gone
+_DRIFT = 1e-3  # the most by which two PCs' clocks run apart, in s/s
+
+
+class Outbox:
+    """One browser's queue. If the browser falls behind it is cut off, and starts afresh."""
+
+    def __init__(self) -> None:
+        self._frames: asyncio.Queue[Frame] = asyncio.Queue(_HISTORY + 200)
+        self.overflowed = asyncio.Event()
+
+    def put(self, frame: Frame) -> None:
+        try:
+            self._frames.put_nowait(frame)
+        except asyncio.QueueFull:
+            self.overflowed.set()
+
+    async def get(self) -> Frame:
+        return await self._frames.get()
+
+
+class RigView:
+    """Changed only on the server's loop. Pages' threads read its public attributes."""
+
+    def __init__(self) -> None:
+        self.rig: Rig | None = None
+        self.status: Status | None = None
+        self.state: State | None = None
+        self.checks: Checks | None = None
+        self.watchers: set[Outbox] = set()
+        self._latest: dict[str, str] = {}
+        self._history: deque[bytes] = deque(maxlen=_HISTORY)
+        self._events: deque[Event] = deque(maxlen=_EVENTS)
+        self._beat = -math.inf
+        self._offset = math.inf  # our clock less the service's, over the quickest delivery
+        self._lag = 0.0  # of the latest heartbeat behind that: time spent queued in the broker
+
+    @property
+    def alive(self) -> bool:
+        """Judged by heartbeat, since a broker may keep a dead service's retained status."""
+        return bool(self.status and self.status.online) and time.monotonic() - self._beat < _SILENT
+
+    def watch(self, outbox: Outbox) -> None:
+        for frame in (*self._latest.values(), self._log(), *self._history):
+            outbox.put(frame)
+        self.watchers.add(outbox)
+
+    def describe(self, rig: Rig | None, problem: str = "") -> None:
+        self.rig = rig
+        self._keep("layout", text_frame("layout", layout(rig) if rig else {"problem": problem}))
+
+    def receive(self, message: Message, retained: bool, now: float) -> None:
+        if isinstance(message, Status):
+            other = self.status and message.instance != self.status.instance
+            if other and self.alive and not message.online:
+                return  # the last will of a service that has already been replaced
+            self._heartbeat(message, retained, now)
+        born = None if retained else now - self._lag
+        match message:
+            case Status() | State():
+                self.state = message if isinstance(message, State) else self.state
+                body = message.model_dump(mode="json")
+                self._keep(message.topic, text_frame(message.topic, body, born))
+            case Samples() if born is not None and (frame := samples_frame(message, born)):
+                self._history.append(frame)
+                self._tell(frame)
+            case Event() if not retained:
+                if all(event.sequence != message.sequence for event in self._events):
+                    self._events.append(message)
+                    self._tell(text_frame("event", message.model_dump(mode="json")))
+            case Log():
+                known = {event.sequence: event for event in self._events}
+                if missed := {e.sequence: e for e in message.events if e.sequence not in known}:
+                    self._events = deque((e for _, e in sorted((known | missed).items())), _EVENTS)
+                    self._tell(self._log())
+            case Checks():
+                self.checks = message
+
+    def _heartbeat(self, status: Status, retained: bool, now: float) -> None:
+        if self.status and status.instance != self.status.instance:
+            self._offset = math.inf
+            self._history.clear()
+            self._events.clear()
+            self._tell(text_frame("restart", None))
+        self.status = status
+        if status.online and not retained:
+            allowed = self._offset + _DRIFT * (now - self._beat)
+            self._offset = min(allowed, now - status.uptime)
+            self._lag, self._beat = now - status.uptime - self._offset, now
+
+    def _log(self) -> str:
+        return text_frame("log", [event.model_dump(mode="json") for event in self._events])
+
+    def _keep(self, kind: str, frame: str) -> None:
+        self._latest[kind] = frame
+        self._tell(frame)
+
+    def _tell(self, frame: Frame) -> None:
+        for outbox in self.watchers:
+            outbox.put(frame)

@@ -1,0 +1,44 @@
+"""The dashboard's process: Streamlit's pages, with the gateway's routes beside them.
+
+``acvd.launch.dashboard`` runs this file by its path.
+"""
+
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+
+_OPTIONS = {
+    "browser.gatherUsageStats": False,
+    "client.showErrorDetails": "type",
+    "client.showErrorLinks": False,
+    "client.toolbarMode": "viewer",
+    "global.developmentMode": False,
+    "logger.hideWelcomeMessage": True,  # printing it looks up the PC's public address
+    "logger.level": "warning",
+    "runner.magicEnabled": False,
+    "runner.postScriptGC": False,  # a full collection would stall the live feed
+    "server.baseUrlPath": "",
+    "server.fileWatcherType": "none",
+    "server.headless": True,
+    "server.maxUploadSize": 100,
+    "theme.light.primaryColor": "#0068a8",
+    "theme.dark.primaryColor": "#2f8fd0",
+}
+
+
+def main() -> None:
+    import streamlit as st
+
+    from dashboard import context
+    from dashboard.gateway.routes import routes
+
+    sys.setswitchinterval(0.001)  # a busy page gives way to the gateway sooner
+    settings = context.current().settings
+    app = st.App(HERE / "app.py", routes=routes(), lifespan=context.lifespan)
+    app.run(config=_OPTIONS | {"server.address": settings.host, "server.port": settings.port})
+
+
+if __name__ == "__main__":
+    sys.path.insert(0, str(HERE.parent))  # ahead of any dashboard.py or sim.py of the user's
+    main()

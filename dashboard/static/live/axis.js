@@ -1,0 +1,68 @@
+// One axis: the supervisor, the mode, the valves and the indices, and its charts.
+
+import { STATE_MARKS } from "../shell/bar.js";
+import { capital, h, rebuild, say, set } from "../shell/dom.js";
+import { Loop } from "./loop.js";
+import { modeColour } from "./plot.js";
+import { Specimen } from "./specimen.js";
+import { Strips } from "./strips.js";
+
+function lamp(name, { commanded, measured }) {
+  const word = (on) => (on ? "on" : "off");
+  const differs = measured != null && measured !== commanded;
+  const title = `commanded ${word(commanded)}, ${measured == null ? "not measured" : `measured ${word(measured)}`}`;
+  const text = differs ? `${name} ${word(measured)}, told ${word(commanded)}` : `${name} ${word(commanded)}`;
+  return h("span.lamp", { title, "data-on": measured ?? commanded, "data-differs": differs }, h("i"), text);
+}
+
+function indexBars(layout, indices, chosen) {
+  const largest = Math.max(...Object.values(indices).map((index) => Math.abs(index ?? 0)));
+  return layout.modes.flatMap((mode) => {
+    const index = indices[mode];
+    const bar = h("i");
+    bar.style.cssText = `width: ${largest ? (100 * Math.max(0, index ?? 0)) / largest : 0}%`;
+    bar.style.background = modeColour(layout, mode);
+    const value = index == null ? "–" : Math.abs(index) < 1e-3 || Math.abs(index) >= 1e3 ? index.toExponential(1) : index.toPrecision(3);
+    return [h(mode === chosen ? "b" : "span", {}, mode === chosen ? `▸${mode}` : mode), h("span.track", {}, bar), h("span.quiet", {}, value)];
+  });
+}
+
+export class AxisCard {
+  constructor(layout, axis) {
+    Object.assign(this, { layout, axis, state: h("b.state"), cause: h("div.cause"), mode: h("div.mode") });
+    Object.assign(this, { lamps: h("div.lamps"), indices: h("div.indices") });
+    this.strips = new Strips(`Acceleration, displacement and force in ${axis}`);
+    this.specimen = new Specimen(`The specimen in ${axis}, and its limits`);
+    this.loop = new Loop(`Force against stroke in ${axis}`);
+    const name = h("div.name", {}, h("h3", {}, `Axis ${axis.toUpperCase()}`), this.state);
+    const heading = h("div.quiet.caption", {}, "Index J, last window");
+    const status = h("div.status", {}, h("div.top", {}, name, this.mode), this.cause, this.lamps, heading, this.indices);
+    const plots = [this.strips, this.specimen, this.loop].map((plot) => plot.element);
+    this.element = h("section.card.axis", { "data-axis": axis }, status, ...plots);
+    const rows = [
+      { title: "Acceleration", traces: [["mass_accel", "mass"], ["table_accel", "table"]] },
+      { title: "Displacement", traces: [["mass_disp", "mass"], ["damper_stroke", "stroke"]] },
+      { title: "Damper force", traces: [["damper_force", ""]] },
+    ];
+    const present = (traces) => traces.map(([signal, label]) => [`${signal}_${axis}`, label]).filter(([n]) => n in layout.units);
+    this.rows = rows.map((row) => ({ ...row, traces: present(row.traces) })).filter((row) => row.traces.length);
+  }
+
+  paint({ state, cause, mode, indices, valves }) {
+    this.held = mode;
+    set(this.element, "data-state", state);
+    say(this.state, `${STATE_MARKS[state] ?? ""} ${capital(state)}`);
+    say(this.cause, cause);
+    set(this.cause, "title", cause);
+    rebuild(this.mode, mode, () => [h("small", {}, "mode"), h("b", { "data-long": mode.length > 2 }, mode)]);
+    this.mode.style.background = modeColour(this.layout, mode);
+    rebuild(this.lamps, valves, () => Object.entries(valves).map(([name, valve]) => lamp(name, valve)));
+    rebuild(this.indices, [indices, mode], () => indexBars(this.layout, indices, mode));
+  }
+
+  draw(look, view) {
+    this.strips.draw(look, view, this.axis, this.rows);
+    this.specimen.draw(look, view, this.axis, this.held);
+    this.loop.draw(look, view, this.axis);
+  }
+}

@@ -1,0 +1,33 @@
+// The building in the loop: its roof with the damper, against the same building without one.
+
+import { h, say } from "../shell/dom.js";
+import { Strips } from "./strips.js";
+
+const STILL = 1e-4; // m RMS, below which a ratio would be noise
+
+export const hasBuilding = (history, axis) =>
+  history.signals.has(`roof_disp_${axis}`) && history.signals.has(`bare_roof_disp_${axis}`);
+
+function change(damped, bare) {
+  const percent = Math.round(100 * (1 - damped / bare));
+  return `${Math.abs(percent)}% ${percent < 0 ? "more" : "less"}`;
+}
+
+export class BuildingCard {
+  constructor(axis) {
+    this.names = [`roof_disp_${axis}`, `bare_roof_disp_${axis}`];
+    Object.assign(this, { saving: h("b.saving"), detail: h("span.quiet"), strip: new Strips(`The roof in ${axis}`) });
+    const words = h("div.verdict", {}, h("h3", {}, `Building ${axis.toUpperCase()}`), this.saving, this.detail);
+    this.element = h("section.card.building", { "data-axis": axis }, words, this.strip.element);
+  }
+
+  draw(look, view) {
+    const { history, first, span } = view;
+    const [rms, peaks] = ["rms", "peak"].map((measure) => this.names.map((name) => history[measure](name, first)));
+    const moving = rms[1] > STILL;
+    say(this.saving, moving ? change(...rms) : "At rest");
+    say(this.detail, moving ? `roof RMS than bare, over ${span} s. Peak: ${change(...peaks)}.` : "");
+    const traces = [[this.names[0], "damped"], [this.names[1], "bare"]];
+    this.strip.draw(look, view, null, [{ title: "Roof", traces }]);
+  }
+}

@@ -1,0 +1,72 @@
+// Any signal, and its spectrum.
+
+import { h } from "../shell/dom.js";
+import { amplitudes } from "./fourier.js";
+import { figure, Plot, roundUp, shownUnit, tick } from "./plot.js";
+import { Strips } from "./strips.js";
+
+const LOWEST = 0.1; // Hz
+const FEWEST = 64; // values
+const KEY = "acvd.channel";
+
+class Spectrum extends Plot {
+  draw(look, { history, layout, first }, name) {
+    if (!this.begin(look)) return;
+    const { em } = look;
+    const mean = history.signals.get(name)?.mean ?? [];
+    const dt = history.steps[history.length - 1];
+    let from = history.length; // back to the last gap, or change of the simulated clock's speed
+    const usable = (i) => Number.isFinite(mean[i]) && Math.abs(history.steps[i] / dt - 1) < 1e-3;
+    while (from > first && usable(from - 1) && !(from < history.length && history.gapBefore(from))) from--;
+    const [left, right, top, bottom] = [2.9 * em, this.width - 0.3 * em, 1.1 * em, this.height - 1.3 * em];
+    const [factor, unit] = shownUnit(layout.units[name]);
+    const width = this.text(unit ? `Spectrum [${unit}]` : "Spectrum", left, 0.6 * em, { colour: look.ink, bold: true });
+    this.line([[left, bottom], [right, bottom]], look.line);
+    const highest = 0.5 / dt;
+    if (history.length - from < FEWEST || highest < 3 * LOWEST) return;
+
+    const { step, heights } = amplitudes(mean.subarray(from, history.length), dt);
+    const start = Math.ceil(LOWEST / step);
+    const best = heights.reduce((held, height, k) => (k > start && height > heights[held] ? k : held), start);
+    const full = roundUp(Math.max(factor * heights[best], 1e-6));
+    const x = (hertz) => left + ((right - left) * Math.log(hertz / LOWEST)) / Math.log(highest / LOWEST);
+    for (const hertz of [0.1, 0.3, 1, 3, 10].filter((f) => f < highest)) {
+      this.line([[x(hertz), top], [x(hertz), bottom]], look.grid);
+      this.text(hertz === 10 ? "10 Hz" : tick(hertz), x(hertz), bottom + 0.85 * em, { align: "center" });
+    }
+    this.text(tick(full), left - 0.3 * em, top + 0.1 * em, { align: "right" });
+    this.text("0", left - 0.3 * em, bottom, { align: "right" });
+    this.text(`peak at ${figure(best * step, 2)} Hz`, left + width + 0.4 * em, 0.6 * em);
+    const y = (height) => bottom - ((bottom - top) * factor * height) / full;
+    const trace = (pen) => heights.forEach((height, k) => k >= start && pen.lineTo(x(k * step), y(height)));
+    this.stroke(trace, look.accent, 1.3);
+  }
+}
+
+export class ChannelCard {
+  #spectrumAt = -Infinity;
+
+  constructor(layout, redraw) {
+    const names = Object.keys(layout.units).sort();
+    const wanted = [sessionStorage.getItem(KEY), `mass_accel_${layout.axes[0]}`].find((n) => names.includes(n));
+    const onchange = () => {
+      sessionStorage.setItem(KEY, this.choice.value);
+      redraw();
+    };
+    const options = names.map((name) => h("option", { selected: name === wanted }, name));
+    this.choice = h("select", { "aria-label": "Channel", onchange }, ...options);
+    [this.strip, this.spectrum] = [new Strips("The chosen channel"), new Spectrum("Its spectrum")];
+    const heading = h("div.heading", {}, h("h3", {}, "Channel"), this.choice);
+    this.element = h("section.card.channel", {}, heading, this.strip.element, this.spectrum.element);
+  }
+
+  draw(look, view, forced) {
+    const name = this.choice.value;
+    const [factor] = shownUnit(view.layout.units[name]);
+    const traces = [[name, `now ${figure(factor * view.history.latest(name))}`]];
+    this.strip.draw(look, view, null, [{ title: name, traces, offset: true }]);
+    if (!forced && performance.now() - this.#spectrumAt < 450) return; // it changes slowly
+    this.#spectrumAt = performance.now();
+    this.spectrum.draw(look, view, name);
+  }
+}

@@ -1,0 +1,55 @@
+// The operator's buttons. They keep their places whatever the rig does: none moves under a finger.
+
+import { commandButton, obstacle, send } from "../shell/commands.js";
+import { h, say, set } from "../shell/dom.js";
+import { stateIsFresh } from "../shell/freshness.js";
+import { isRunning } from "../shell/progress.js";
+import { operator } from "../shell/session.js";
+
+export class Controls {
+  constructor(layout) {
+    this.axes = layout.axes;
+    const options = layout.axes.map((axis) => h("option", { value: axis }, `Axis ${axis.toUpperCase()}`));
+    const all = h("option", { value: "" }, "All axes");
+    this.scope = h("select", { "aria-label": "Axes to command", hidden: options.length < 2 }, all, ...options);
+    const scoped = (label, command, args) =>
+      h("button", { onclick: () => send(command, this.scope.value ? { ...args, axis: this.scope.value } : args, label) }, label);
+    this.automatic = scoped("Automatic", "automatic", {});
+    this.holds = layout.modes.map((mode) => [mode, scoped(`Hold ${mode}`, "hold", { mode })]);
+    this.abort = commandButton("Abort", "abort", {}, "Ramp the motion down, and stay in control");
+    this.reset = commandButton("Reset", "reset", {}, "Leave fail-safe, once its cause has gone");
+    this.zero = commandButton("Zero", "zero", {}, "Zero the sensors: the rig must be still");
+    this.arming = [commandButton("Arm", "arm", {}, "Allow the table to move"), commandButton("Disarm", "disarm")];
+    this.note = h("input", { placeholder: "Add a note", "aria-label": "Note", maxlength: 1000 });
+    const onsubmit = async (event) => {
+      event.preventDefault();
+      const text = this.note.value.trim();
+      this.note.value = "";
+      if (text && !(await send("note", { text })).ok) this.note.value ||= text;
+    };
+    this.reason = h("span.quiet.reason");
+    const modes = h("div.joined", {}, this.automatic, ...this.holds.map(([, button]) => button));
+    const others = [this.abort, this.reset, this.zero, ...this.arming];
+    this.element = h("div.row.controls", {}, this.scope, modes, ...others, h("form", { onsubmit }, this.note), this.reason);
+  }
+
+  paint(state, status) {
+    const absent = !stateIsFresh();
+    const barred = absent || Boolean(obstacle());
+    const axes = (this.scope.value ? [this.scope.value] : this.axes).map((axis) => state.axes[axis] ?? {});
+    const press = (button, test) => set(button, "aria-pressed", String(axes.every(test)));
+    press(this.automatic, (axis) => axis.state === "standby" || axis.state === "control");
+    for (const [mode, button] of this.holds) press(button, (axis) => axis.state === "manual" && axis.mode === mode);
+    for (const button of [this.automatic, ...this.holds.map(([, hold]) => hold)]) set(button, "disabled", barred);
+    set(this.abort, "disabled", absent || !operator() || !isRunning(state.experiment));
+    set(this.reset, "disabled", barred || !state.needs_reset);
+    this.reset.classList.toggle("danger", state.needs_reset);
+    set(this.zero, "disabled", barred || isRunning(state.experiment));
+    set(this.note, "disabled", !operator());
+    this.arming.forEach((button, i) => {
+      set(button, "hidden", !status?.needs_arming);
+      set(button, "disabled", barred || state.armed !== Boolean(i));
+    });
+    say(this.reason, obstacle() ?? "");
+  }
+}

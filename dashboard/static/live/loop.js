@@ -1,0 +1,43 @@
+// Damper force against stroke: the area of a loop is the energy that it took out.
+
+import { Plot, roundUp, tick } from "./plot.js";
+
+const SECONDS = 10;
+const RECENT = 2; // s drawn boldly
+
+export class Loop extends Plot {
+  draw(look, { history }, axis) {
+    if (!this.begin(look)) return;
+    const { em } = look;
+    const names = [`damper_stroke_${axis}`, `damper_force_${axis}`];
+    const first = history.since(SECONDS);
+    const across = roundUp(Math.max(2, 1e3 * history.peak(names[0], first)));
+    const up = roundUp(Math.max(2, 1e-3 * history.peak(names[1], first)));
+    const [left, right, top, bottom] = [2.1 * em, this.width - 0.3 * em, 1.6 * em, this.height - 1.2 * em];
+    const x = (metres) => (left + right) / 2 + ((1e3 * metres) / across) * (right - left) / 2;
+    const y = (newtons) => (top + bottom) / 2 - ((1e-3 * newtons) / up) * (bottom - top) / 2;
+    this.stroke((pen) => pen.rect(left, top, right - left, bottom - top), look.grid);
+    this.line([[left, y(0)], [right, y(0)]], look.line);
+    this.line([[x(0), top], [x(0), bottom]], look.line);
+    const width = this.text("Force [kN]", left, 0.6 * em, { colour: look.ink, bold: true });
+    this.text(`last ${SECONDS} s`, left + width + 0.4 * em, 0.6 * em);
+    this.text("stroke [mm]", x(0), bottom + 0.7 * em, { align: "center" });
+    this.text(tick(-across), left, bottom + 0.7 * em);
+    this.text(tick(across), right, bottom + 0.7 * em, { align: "right" });
+    this.text(tick(up), left - 0.3 * em, top + 0.2 * em, { align: "right" });
+    this.text(tick(-up), left - 0.3 * em, bottom - 0.3 * em, { align: "right" });
+
+    const [stroke, force] = names.map((name) => history.signals.get(name)?.mean);
+    if (!stroke || !force || !history.length) return;
+    const path = (from, to) => (pen) => {
+      for (let i = from; i < to; i++) {
+        const broken = history.gapBefore(i) || Number.isNaN(stroke[i - 1] + force[i - 1]);
+        pen[broken ? "moveTo" : "lineTo"](x(stroke[i]), y(force[i]));
+      }
+    };
+    const [recent, last] = [history.since(RECENT), history.length - 1];
+    this.stroke(path(first, recent + 1), look.second, 0.7);
+    this.stroke(path(recent, last + 1), look.accent, 1.8);
+    this.stroke((pen) => pen.arc(x(stroke[last]), y(force[last]), 0.12 * em, 0, 7), look.accent, 3.5);
+  }
+}

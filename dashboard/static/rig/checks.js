@@ -1,0 +1,25 @@
+// The Rig page's button that has the service check the rig again.
+
+import { obstacle, send } from "../shell/commands.js";
+import { h, say } from "../shell/dom.js";
+import { FeedElement } from "../shell/element.js";
+
+customElements.define(
+  "acvd-check",
+  class extends FeedElement {
+    build() {
+      const onclick = async () => {
+        await send("check");
+        setTimeout(() => this.tell(Date.now()), 500); // the findings may follow the reply
+      };
+      this.button = h("button", { onclick }, "Check again");
+      this.reason = h("span.quiet");
+      this.append(h("div.row", {}, this.button, this.reason));
+    }
+
+    paint() {
+      this.button.disabled = Boolean(obstacle());
+      say(this.reason, obstacle() ?? "");
+    }
+  },
+);

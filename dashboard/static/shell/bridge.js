@@ -1,0 +1,22 @@
+// Tells Python who is logged in and which rig is shown, and when a page is out of date.
+
+import { FeedElement } from "./element.js";
+import { feed } from "./feed.js";
+import { operator } from "./session.js";
+
+customElements.define(
+  "acvd-bridge",
+  class extends FeedElement {
+    #told = null;
+    #run = null;
+
+    paint() {
+      if (feed.age("tick") > 1 || (feed.status?.online && !feed.state)) return;
+      const { experiment } = feed.state ?? {};
+      if (experiment?.phase === "ended") this.#run = experiment.run;
+      const revision = [feed.status?.instance, Boolean(feed.layout?.axes), this.#run].join();
+      const value = { token: operator()?.token ?? null, rig: feed.rig, revision };
+      if (this.#told !== (this.#told = JSON.stringify(value))) this.tell(value);
+    }
+  },
+);

@@ -1,0 +1,61 @@
+// One click, one command, with an id of its own. Streamlit's reruns play no part.
+
+import { capital, h } from "./dom.js";
+import { feed } from "./feed.js";
+import { operator, post } from "./session.js";
+import { toast } from "./toasts.js";
+
+const PATIENCE = { start: 95, check: 35 }; // s; a little over the gateway's
+const USUAL = 10;
+const HARDWARE = "Use the hardware emergency stop.";
+const waiting = new Map();
+
+feed.addEventListener("outcome", ({ detail }) => waiting.get(detail.id)?.(detail));
+
+function deliver(command, args) {
+  // crypto.randomUUID is missing on plain HTTP from another PC.
+  const id = [...crypto.getRandomValues(new Uint32Array(4))].map((n) => n.toString(36)).join("-");
+  const { instance, uptime } = feed.status ?? {};
+  const rig = feed.rig ?? feed.wanted ?? "";
+  const order = { id, token: operator()?.token, rig, instance, uptime, command, arguments: args };
+  return new Promise((resolve) => {
+    const silence = { ok: false, message: "no answer from the dashboard's server", warnings: [] };
+    waiting.set(id, resolve);
+    setTimeout(resolve, 1000 * (PATIENCE[command] ?? USUAL), silence);
+    const request = () => waiting.has(id) && post("acvd/command", order).then(resolve, retry);
+    const retry = () => (command === "stop" ? setTimeout(request, 300) : resolve(silence));
+    // A stop goes both ways. The gateway knows it again by its id.
+    if (!feed.send(JSON.stringify(order)) || command === "stop") request();
+  }).finally(() => waiting.delete(id));
+}
+
+/** Send a command and show its reply. */
+export async function send(command, args = {}, label = capital(command)) {
+  const slow = setTimeout(toast, 400, "command", `${label}: waiting for the service`, "wait");
+  const outcome = await deliver(command, args);
+  clearTimeout(slow);
+  const text = [outcome.message, ...(outcome.ok ? [] : outcome.warnings)].join("; ");
+  toast("command", `${label}: ${text}`, outcome.ok ? "good" : "bad");
+  return outcome;
+}
+
+/** Only the service's signed reply counts as a stop. */
+export async function stop() {
+  toast("stop", "Stopping", "wait");
+  const slow = setTimeout(toast, 1500, "stop", `STOP NOT CONFIRMED yet. ${HARDWARE}`, "alarm");
+  const { ok, message } = await deliver("stop", {});
+  clearTimeout(slow);
+  if (ok) toast("stop", `Stop confirmed: ${message}`, "good");
+  else toast("stop", `STOP NOT CONFIRMED: ${message}. ${HARDWARE}`, "alarm");
+}
+
+export function commandButton(label, command, args = {}, title = null) {
+  return h("button", { title, onclick: () => send(command, args, label) }, label);
+}
+
+/** Why this browser cannot give commands other than stop, abort and note; null if it can. */
+export function obstacle() {
+  const [me, holder] = [operator(), feed.state?.operator];
+  if (!me) return "Log in to operate the rig";
+  return holder && holder !== me.name ? `${holder} has control` : null;
+}

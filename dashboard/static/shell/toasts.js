@@ -1,0 +1,18 @@
+// Replies, under the bar. A newer one with the same key takes an older one's place.
+
+import { h } from "./dom.js";
+
+const SECONDS = { good: 3, wait: 120, bad: 15 }; // "alarm" stays until it is closed
+const MARKS = { good: "✓", wait: "…", bad: "✕", alarm: "!" };
+const open = new Map();
+
+export const toasts = h("div.toasts", { "aria-live": "assertive" });
+
+export function toast(key, text, tone) {
+  const close = h("button.plain", { "aria-label": "Close", onclick: () => element.remove() }, "×");
+  const element = h(`div.toast.${tone}`, {}, h("b", {}, MARKS[tone]), h("span", {}, text), close);
+  open.get(key)?.remove();
+  open.set(key, element);
+  toasts.prepend(element);
+  if (SECONDS[tone]) setTimeout(() => element.remove(), 1000 * SECONDS[tone]);
+}

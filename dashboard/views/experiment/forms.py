@@ -1,0 +1,121 @@
+"""Each kind of experiment's inputs, as the arguments of a ``start`` command."""
+
+from typing import Any
+
+import streamlit as st
+
+from acvd.mqtt.messages import Status
+from acvd.rig.model import Rig
+from dashboard.views.experiment.library import is_plan
+
+Arguments = dict[str, Any]
+_AUTOMATIC = "automatic control"  # a mode's name has no space
+
+
+def _kept(name: str) -> dict[str, Any]:
+    return {"key": f"experiment.{name}", "persist_state": "session"}
+
+
+def _text(label: str, name: str, placeholder: str, help: str | None = None) -> str | None:
+    typed = st.text_input(label, placeholder=placeholder, help=help, **_kept(name))
+    return typed.strip() or None
+
+
+def _quantity(label: str, name: str, unit: str, placeholder: str = "to suit the rig") -> str | None:
+    """The label names the unit, so that a bare 40 is never taken for 40 m."""
+    value = st.number_input(
+        label, 0.0, value=None, format="%g", placeholder=placeholder, **_kept(name)
+    )
+    return None if value is None else f"{value!r} {unit}"
+
+
+def earthquake(rig: Rig, files: list[str]) -> Arguments | None:
+    names = [name for name in files if not is_plan(name)]
+    motions = [
+        st.selectbox(
+            f"Motion in {axis.upper()}", names, None, placeholder="none", **_kept(f"motion.{axis}")
+        )
+        for axis in rig.axes
+    ]
+    with st.container(horizontal=True):
+        scale = st.number_input("Scale", value=1.0, step=0.05, format="%g", **_kept("scale"))
+        time_scale = st.number_input(
+            "Time scale", value=1.0, step=0.05, format="%g", **_kept("time_scale")
+        )
+    mode = st.selectbox(
+        "Damper",
+        [_AUTOMATIC, *rig.modes],
+        format_func=lambda name: name if name == _AUTOMATIC else f"mode {name} held",
+        **_kept("mode"),
+    )
+    with st.expander("What the file does not say"):
+        unit = _text("Unit", "unit", "g, gal, m/s^2")
+        dt = _quantity("Time step [s]", "dt", "s", "from the file")
+        channel = _text("Channel", "channel", "name or number", "For one each: NS, EW")
+    if not any(motions):
+        return None
+    return {
+        "motions": [name or "-" for name in motions],
+        "scale": scale,
+        "time_scale": time_scale,
+        "mode": None if mode == _AUTOMATIC else mode,
+        "unit": unit,
+        "dt": dt,
+        "channel": channel,
+    }
+
+
+def _coverage(rig: Rig, kind: str) -> Arguments:
+    return {
+        key: st.multiselect(key.title(), list(names), placeholder="all", **_kept(f"{kind}.{key}"))
+        or None
+        for key, names in (("modes", rig.modes), ("axes", rig.axes))
+    }
+
+
+def resonance(rig: Rig, _: list[str]) -> Arguments:
+    arguments = _coverage(rig, "resonance")
+    arguments["amplitude"] = _quantity("Amplitude [m/s²]", "amplitude", "m/s^2")
+    typed = _text("Frequencies [Hz]", "frequencies", "to suit the rig", "Such as: 0.4, 0.5, 0.6")
+    arguments["frequencies"] = typed and typed.replace(",", " ").split()
+    with st.container(horizontal=True):
+        arguments["settle"] = _quantity("Settling [s]", "settle", "s", "to suit")
+        arguments["cycles"] = st.number_input("Cycles", 2, 1000, 3, **_kept("resonance.cycles"))
+    return arguments
+
+
+def switching(rig: Rig, _: list[str]) -> Arguments:
+    return _coverage(rig, "switching") | {
+        "stroke": _quantity("Stroke to either side [mm]", "stroke", "mm"),
+        "period": _quantity("Period [s]", "period", "s"),
+        "cycles": st.number_input("Cycles in each mode", 2, 1000, 2, **_kept("switching.cycles")),
+    }
+
+
+def plan(_: Rig, files: list[str]) -> Arguments | None:
+    plans = [name for name in files if is_plan(name)]
+    file = st.selectbox("Plan file", plans, None, placeholder="none", **_kept("plan"))
+    return {"file": file} if file else None
+
+
+def common(rig: Rig, status: Status | None) -> Arguments:
+    arguments: Arguments = {}
+    with st.container(horizontal=True):
+        arguments["name"] = _text("Name of the run", "name", "optional")
+        if rig.device.kind == "simulated":
+            arguments["speed"] = st.selectbox(
+                "Speed",
+                [1, 2, 5, 10, "max"],
+                format_func=lambda speed: {1: "real time", "max": "flat out"}.get(
+                    speed, f"×{speed}"
+                ),
+                **_kept("speed"),
+            )
+    if status and not status.plays:
+        st.caption("The table has its own controller: play the drive signal there once started.")
+    elif rig.device.kind != "simulated":
+        arguments["trigger"] = st.toggle("The table's controller plays it", **_kept("trigger"))
+    return arguments
+
+
+FORMS = {"earthquake": earthquake, "resonance": resonance, "switching": switching, "plan": plan}

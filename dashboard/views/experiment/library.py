@@ -1,0 +1,70 @@
+"""The motions folder: listing it, and adding to it without ever replacing a file."""
+
+import itertools
+import re
+import tempfile
+from pathlib import Path
+
+from acvd.experiments.plan import read_plan
+from acvd.experiments.requests import Plan
+from acvd.home import inside
+from daq.errors import InputError
+from daq.readers import read_file
+
+_MOST = 2000
+
+
+def list_files(folder: Path) -> list[str]:
+    found = itertools.islice((path for path in folder.rglob("*") if path.is_file()), _MOST)
+    names = (path.relative_to(folder).as_posix() for path in found)
+    return sorted((name for name in names if "/." not in f"/{name}"), key=str.casefold)
+
+
+def is_plan(name: str) -> bool:
+    return name.lower().endswith(".toml")
+
+
+def store(folder: Path, name: str, content: bytes) -> str:
+    """The name under which an upload is kept. One that cannot be read is refused."""
+    name = _portable(name)
+    _check(name, content)
+    folder.mkdir(exist_ok=True)
+    first = path = inside(folder, name)
+    for number in itertools.count(2):
+        try:
+            path.touch(exist_ok=False)
+            break
+        except FileExistsError:
+            if path.is_file() and path.read_bytes() == content:
+                return path.name
+            path = first.with_stem(f"{first.stem}-{number}")
+    draft = path.with_name(f".{path.name}.part")  # half a record would still play
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError:
+        path.unlink()
+        draft.unlink(missing_ok=True)
+        raise
+    return path.name
+
+
+def _portable(name: str) -> str:
+    """A name that Windows and Linux both take, since they may share the folder."""
+    name = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")
+    name = name.encode(errors="replace")[-150:].decode(errors="ignore").lstrip(". ")
+    reserved = re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d|-|", name.split(".")[0].strip())
+    return f"_{name}" if reserved else name
+
+
+def _check(name: str, content: bytes) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, name)
+        path.write_bytes(content)
+        try:
+            if is_plan(name):
+                read_plan(path, Plan(file=name))
+            else:
+                read_file(path)
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), name)) from None

@@ -1,0 +1,121 @@
+"""Choose an experiment, see what it would do, and start it."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from acvd.home import MOTIONS
+from acvd.rig.model import Rig
+from daq.errors import InputError
+from dashboard import worker
+from dashboard.context import current
+from dashboard.views import visitor
+from dashboard.views.elements import element
+from dashboard.views.experiment import forms, outlook
+from dashboard.views.experiment.library import list_files
+from dashboard.views.experiment.preview import Step, drive_signal, preview
+from dashboard.views.experiment.upload import uploader
+from dashboard.views.text import literal, missing_folder, table
+
+
+def render() -> None:
+    if (rig := visitor.described_rig()) is None:
+        return
+    folder = current().settings.data / MOTIONS
+    files = list_files(folder)
+    inputs, results = st.columns([1, 2.6], gap="large")
+    with inputs:
+        arguments = _ask(rig, folder, files)
+    with results:
+        launcher, body = st.container(), st.container()
+        plan = None
+        if arguments is None:
+            body.info("Choose or upload a file, to see it with the peaks that it would cause.")
+        else:
+            with body:
+                plan = _show(arguments, rig, folder, files)
+        with launcher:
+            element("launcher", {"rig": visitor.rig_name(), "plan": plan})
+
+
+def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
+    kind = st.segmented_control(
+        "Experiment",
+        list(forms.FORMS),
+        default="earthquake",
+        format_func=str.title,
+        required=True,
+        label_visibility="collapsed",
+        width="stretch",
+        key="experiment.kind",
+        persist_state="session",
+    )
+    if kind in ("earthquake", "plan"):
+        if folder.parent.is_dir():
+            uploader(folder, rig)
+        else:
+            missing_folder(folder.parent, "no motion can be chosen or uploaded")
+    own = forms.FORMS[kind](rig, files)
+    common = forms.common(rig, visitor.rig_view().status)
+    if own is None:
+        return None
+    return {key: v for key, v in ({"kind": kind} | own | common).items() if v is not None}
+
+
+@st.cache_data(max_entries=20, show_spinner="Simulating it")
+def _preview(arguments: dict[str, Any], rig: str, folder: Path, stamps: object) -> list[Step]:
+    """``stamps`` changes when a file does."""
+    return worker.compute(preview, arguments, rig, folder)[0]
+
+
+def _show(
+    arguments: dict[str, Any], rig: Rig, folder: Path, files: list[str]
+) -> dict[str, Any] | None:
+    """Returns what the start button needs, unless the request cannot be played."""
+    used = files if arguments["kind"] == "plan" else {*arguments.get("motions", ())} & {*files}
+    stamps = [(folder / name).stat().st_mtime_ns for name in sorted(used)]
+    try:
+        steps = _preview(arguments, rig.text, folder, stamps)
+    except InputError as error:
+        st.error(literal(str(error)), icon=":material/error:")
+        return None
+    warnings = [
+        f"step {number}: " * (len(steps) > 1) + warning
+        for number, step in enumerate(steps, 1)
+        for warning in step.prediction.warnings
+    ]
+    if warnings:
+        st.warning("\n".join(f"- {literal(text)}" for text in warnings), icon=":material/warning:")
+    number = _choose_step(steps) if len(steps) > 1 else 0
+    outlook.show_charts(steps[number], rig)
+    outlook.show_peaks(steps[number], rig)
+    with st.container(horizontal=True):
+        for axis in steps[number].histories:
+            make = partial(_drive, arguments, rig.text, folder, number, axis)
+            st.download_button(
+                literal(f"Drive signal in {axis.upper()}"),
+                make,
+                f"drive-{axis}.csv",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+    title = steps[0].title if len(steps) == 1 else f"the {len(steps)} steps of {arguments['file']}"
+    summary = f"{title} ({sum(step.rest + step.duration for step in steps):.0f} s)"
+    return {"request": arguments, "summary": summary, "warnings": len(warnings)}
+
+
+def _drive(*arguments: Any) -> bytes:
+    return worker.compute(drive_signal, *arguments)[0]
+
+
+def _choose_step(steps: list[Step]) -> int:
+    rows = [
+        (str(number), step.title, f"{step.rest:g} s", f"{step.duration:.0f} s")
+        for number, step in enumerate(steps, 1)
+    ]
+    table(["Step", "Experiment", "Rest before", "Lasts"], rows)
+    return st.selectbox(
+        "Step shown", range(len(steps)), format_func=lambda i: f"{i + 1}: {steps[i].title}"
+    )

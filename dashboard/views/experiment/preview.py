@@ -1,0 +1,89 @@
+"""What a request would play, and what it would do to the rig. Runs in a worker."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from acvd.experiments.experiment import Experiment
+from acvd.experiments.predict import Prediction, predict
+from acvd.experiments.prepare import prepare
+from acvd.experiments.requests import parse_request
+from acvd.rig.load import parse_rig
+from acvd.rig.model import Rig
+from daq.arrays import Floats
+from daq.errors import InputError
+from dashboard.views.thinning import thin
+from sim.motions.motion import Motion
+from sim.motions.spectra import response_spectrum
+
+_BUCKETS = 1500
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    kind: str  # of the drive: "acceleration" or "stroke"
+    duration: float
+    rest: float
+    histories: dict[str, tuple[Floats, Floats]]  # time and value, by axis that moves
+    spectra: dict[str, tuple[Floats, Floats]]  # period and pseudo-acceleration, at 5% damping
+    prediction: Prediction
+
+
+def preview(arguments: dict[str, Any], rig_text: str, folder: Path) -> list[Step]:
+    rig = parse_rig(rig_text, "the rig")
+    return [_step(experiment, rig) for experiment in _prepared(arguments, rig, folder)]
+
+
+def drive_signal(
+    arguments: dict[str, Any], rig_text: str, folder: Path, step: int, axis: str
+) -> bytes:
+    """One axis's signal as CSV, for a table that has its own controller."""
+    from sim.motions.drive import write_columns, write_drive
+
+    rig = parse_rig(rig_text, "the rig")
+    drive = _prepared(arguments, rig, folder)[step].drive
+    values = drive.values[:, list(rig.axes).index(axis)]
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "drive.csv")
+        if drive.kind == "stroke":
+            time = drive.dt * np.arange(len(values), dtype=np.float64)
+            write_columns(path, {"time [s]": time, "stroke [m]": values})
+        else:
+            write_drive(path, Motion(axis, drive.dt, values))
+        return path.read_bytes()
+
+
+def _prepared(arguments: dict[str, Any], rig: Rig, folder: Path) -> list[Experiment]:
+    try:
+        return prepare(parse_request(arguments, "this experiment"), rig, folder)
+    except InputError as error:
+        raise InputError(_in_page_words(str(error), folder)) from None
+
+
+def _in_page_words(message: str, folder: Path) -> str:
+    message = message.replace(str(folder / "_")[:-1], "")
+    for option in ("time-scale", "scale", "unit", "channel"):
+        message = message.replace(f"--{option}", f"“{option.replace('-', ' ').capitalize()}”")
+    return message.replace("--dt", "“Time step”")
+
+
+def _step(experiment: Experiment, rig: Rig) -> Step:
+    drive = experiment.drive
+    time = drive.dt * np.arange(len(drive.values), dtype=np.float64)
+    moving = {axis: v for axis, v in zip(rig.axes, drive.values.T, strict=True) if v.any()}
+    width = -(-len(time) // _BUCKETS)
+    histories = {axis: thin(time, values, width) for axis, values in moving.items()}
+    spectra = {}
+    if experiment.kind == "earthquake":
+        longest = max(damper.period(damper.longest_mode) for damper in rig.dampers())
+        periods = np.geomspace(longest / 40, 3 * longest, 120)
+        for axis, values in moving.items():
+            spectrum = response_spectrum(Motion(axis, drive.dt, values), periods)
+            spectra[axis] = (periods, spectrum.pseudo_acceleration)
+    prediction = predict(experiment, rig)
+    timing = (drive.duration, experiment.rest)
+    return Step(experiment.title, drive.kind, *timing, histories, spectra, prediction)

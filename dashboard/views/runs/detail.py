@@ -1,0 +1,117 @@
+"""One run: its charts, report, events, notes and downloads."""
+
+from pathlib import Path
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from acvd.report.parts import Report
+from acvd.runs.run import open_run
+from dashboard.gateway.downloads import FORMATS
+from dashboard.views import charts, visitor
+from dashboard.views.runs import reading
+from dashboard.views.runs.cache import read
+from dashboard.views.runs.catalogue import Entry
+from dashboard.views.runs.histories import show_histories
+from dashboard.views.text import amount, literal, table
+
+_MOST_EVENTS = 2000
+
+
+def show_run(root: Path, entry: Entry, entries: list[Entry]) -> None:
+    folder = root / entry.name
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = " :violet-badge[SIMULATED]" * entry.simulated
+        st.markdown(
+            f"**{literal(entry.title)}**{label} &nbsp; :gray[{literal(entry.name)}]",
+            width="stretch",
+        )
+        with st.popover("Download", icon=":material/download:"):
+            for suffix, name in FORMATS.items():
+                query = urlencode({"run": entry.name, "as": suffix})
+                st.link_button(name, f"/acvd/download?{query}", width="stretch")
+    run = read(reading.overview, folder)
+    if trouble := _trouble(run):
+        st.warning(literal(" ".join(trouble)), icon=":material/warning:")
+    tabs = st.tabs(["Charts", "Report", "Events", "Notes"], key="runs.tab", on_change="rerun")
+    with next(tab for tab in tabs if tab.open):
+        if tabs[0].open:
+            show_histories(root, entry, run, entries)
+            _peaks(run)
+        elif tabs[1].open:
+            _report(read(reading.report, folder))
+        elif tabs[2].open:
+            _events(run)
+        else:
+            _notes(folder, run)
+
+
+def _trouble(run: reading.Overview) -> list[str]:
+    summary = run.summary
+    texts = [
+        f"Fault at {fault['time']:.2f} s: {fault['cause']}." for fault in summary["faults"][:3]
+    ]
+    if not summary["complete"]:
+        texts.append("This run is still being recorded, or was cut short.")
+    if summary["lost_samples"]:
+        texts.append(f"{summary['lost_samples']} samples were lost.")
+    return texts
+
+
+def _peaks(run: reading.Overview) -> None:
+    rows = [
+        (
+            name.upper(),
+            amount(axis["peak_displacement"], "m"),
+            amount(axis["peak_stroke"], "m"),
+            amount(axis["peak_force"], "N"),
+            str(max(0, len(axis["timeline"]) - 1)),
+        )
+        for name, axis in run.summary["axes"].items()
+    ]
+    table(["Axis", "Peak displacement", "Peak stroke", "Peak force", "Mode changes"], rows)
+
+
+def _report(report: Report) -> None:
+    if report.passed:
+        st.success("This run passed its validation.", icon=":material/check_circle:")
+    else:
+        st.error("This run did not pass its validation.", icon=":material/error:")
+    for number, section in enumerate(report.sections):
+        st.markdown(f"##### {literal(section.title)}", anchors=False)
+        for paragraph in section.text:
+            st.text(paragraph)
+        for each in section.tables:
+            table(each.columns, each.rows, tones=dict.fromkeys(each.flagged, "bad"))
+        for i, figure in enumerate(section.figures):
+            charts.show(figure, f"runs.report.{number}.{i}")
+        for image in section.images:
+            st.image(image)
+
+
+def _events(run: reading.Overview) -> None:
+    events = run.events[:_MOST_EVENTS]
+    tones = {"fault": "bad", "warning": "warn"}
+    table(
+        ["Time", "Kind", "Event"],
+        [(f"{time:.2f}\u00a0s", kind, text) for time, kind, text in events],
+        tones={row: tones[kind] for row, (_, kind, _) in enumerate(events) if kind in tones},
+    )
+    if len(events) < len(run.events):
+        st.caption(f"The first {len(events)} of {len(run.events)} events.")
+
+
+def _notes(folder: Path, run: reading.Overview) -> None:
+    recorded, listing = open_run(folder), st.container()
+    if author := visitor.writer("add a note"):
+        with st.form("runs.note", clear_on_submit=True, border=False):
+            text = st.text_area("New note", max_chars=4000).strip()
+            if st.form_submit_button("Add the note", type="primary") and text:
+                recorded.add_note(text, author.name)
+    rows = [(f"at {time:.1f} s", text) for time, kind, text in run.events if kind == "note"]
+    rows += [
+        (note["created"][:16].replace("T", "\u00a0"), f"{note['author']}: {note['text']}")
+        for note in recorded.notes()
+    ]
+    with listing:
+        table([], rows or [["There are no notes yet."]])

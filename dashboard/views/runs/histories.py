@@ -1,0 +1,73 @@
+"""A run's signals against time, with other runs laid over them."""
+
+import math
+from html import escape
+from pathlib import Path
+
+import streamlit as st
+
+from daq.errors import InputError
+from dashboard.views import charts
+from dashboard.views.runs.cache import read
+from dashboard.views.runs.catalogue import Entry
+from dashboard.views.runs.reading import Overview, overview, traces
+from dashboard.views.text import literal, shown_unit
+
+_USUAL = ("table_accel", "mass_disp", "damper_force")
+
+
+def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]) -> None:
+    axes = list(run.summary["axes"])
+    others = {other.name: other for other in entries if other != entry}
+    left, middle, right = st.columns([1, 6, 3])
+    axis = left.selectbox("Axis", axes, format_func=str.upper)
+    usual = [name for signal in _USUAL if (name := f"{signal}_{axis}") in run.units]
+    signals = middle.multiselect("Signals", sorted(run.units), usual, max_selections=8)
+    overlaid = right.multiselect(
+        "Overlay",
+        list(others),
+        format_func=lambda name: f"{name}: {others[name].title}",
+        max_selections=4,
+        placeholder="other runs",
+    )
+    shown = [(entry, run)]
+    for name in overlaid:
+        try:
+            shown.append((others[name], read(overview, root / name)))
+        except InputError as error:
+            st.warning(literal(str(error)))
+
+    first = float(math.floor(min(each.summary["start"] for _, each in shown)))
+    last = max(first + 1, math.ceil(max(each.summary["end"] for _, each in shown)))
+    chart = st.container()
+    start, end = st.slider(
+        "Time shown. Narrow it to see every sample",
+        first,
+        float(last),
+        (first, float(last)),
+        0.1,
+        "%.1f s",
+    )
+    units = {name: shown_unit(run.units[name]) for name in signals}
+    titles = [f"{name} [{unit}]" if unit else name for name, (_, unit) in units.items()]
+    figure = charts.stacked([*titles, f"mode_{axis}"], 100)
+    modes: set[str] = set()
+    for number, (each, seen) in enumerate(shown):
+        label = each.name + " (simulated)" * each.simulated
+        for name, (time, values) in read(traces, root / each.name, signals, start, end).items():
+            style = charts.line(number, label, False)
+            row = signals.index(name) + 1
+            figure.add_scatter(x=time, y=values * units[name][0], row=row, col=1, **style)
+        if timeline := seen.summary["axes"].get(axis, {}).get("timeline"):
+            times, names = zip(*timeline, (seen.summary["end"], timeline[-1][1]), strict=True)
+            style = charts.line(number, label, len(shown) > 1, shape="hv", width=2)
+            figure.add_scatter(
+                x=times, y=list(map(escape, names)), row=len(titles) + 1, col=1, **style
+            )
+            modes.update(names)
+    for fault in run.summary["faults"][:20]:
+        figure.add_vline(fault["time"], line={"color": "#d53030", "dash": "dot", "width": 1})
+    figure.update_xaxes(range=[start, end], ticksuffix=" s")
+    figure.update_yaxes(type="category", categoryarray=sorted(modes), row=len(titles) + 1)
+    with chart:
+        charts.show(figure, "runs.histories")
