@@ -47,6 +47,7 @@ def emulate(
     ] = "1",
 ) -> None:
     """Emulate an NI device wired to the simulated specimen, to rehearse a rig file."""
+    from acvd.control.priority import set_urgent
     from acvd.rig.load import load_rig, parse_rig
     from acvd.rig.rehearsal import write_rehearsal
     from acvd.rig.template import TERMINALS, RigTemplate, render_rig
@@ -75,10 +76,11 @@ def emulate(
             file = file.with_stem(f"{file.stem}-emulated") if file else Path("emulated.toml")
             write_rehearsal(rig, emulator.address, file)
         devices = [f"{name} ({p.name})" for name, p in emulator.hardware.devices.items()]
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         _show(f"Emulating {', '.join(devices)} at {emulator.address}. All its data is simulated.")
         _show(f"In another terminal, try: acvd check --rig {file}\nHere, type:\n{HELP}")
+        set_urgent(pace <= 1)  # hardware does not wait for a busy PC
         with contextlib.suppress(KeyboardInterrupt):
-            signal.signal(signal.SIGTERM, signal.default_int_handler)
             _attend(emulator, rig)
 
 

@@ -102,7 +102,7 @@ class Supervisor:
         kernel.restart(model, state)
         kernel.command(model, state, 0, 0)
         self.restore(before)
-        self.events()
+        self._narrator = Narrator(self.config, model, state)  # forgets the trial's faults
 
     def samples_to_next_step(self) -> int:
         due = signals.due(self._state.signals.clock, self._model.signals.ratio)

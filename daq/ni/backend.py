@@ -42,7 +42,7 @@ class NiBackend:
             raise
         connection.hurry()
         return DeviceInfo(
-            ", ".join(sorted(f"{unit.name}: {unit.product}" for unit in units)),
+            ", ".join(sorted(f"{unit.name} ({unit.product})" for unit in units)),
             rate,
             simulated=any(unit.simulated for unit in units),
             plays=("acceleration",) if self._stream else (),

@@ -27,6 +27,7 @@ TERMINALS = {
     "pseudo-differential": TerminalConfiguration.PSEUDO_DIFF,
 }
 _BUFFER = 10.0  # s
+_MOST_AHEAD = 0.1  # s of samples that are fetched before they are asked for
 
 
 class Inputs:
@@ -44,7 +45,8 @@ class Inputs:
             self.rate: float = task.timing.samp_clk_rate
         self._reader = AnalogMultiChannelReader(task.in_stream)
         self._reader.verify_array_shape = False
-        self._channels = len(wiring.channels)
+        self._held = np.empty((0, len(wiring.channels)), dtype=np.float32)
+        self._pressed = False
         self._buffer = np.empty(0)
         self._timeout = wiring.device.read_timeout
         self.taken = 0  # samples read
@@ -65,18 +67,25 @@ class Inputs:
         self._task.start()
 
     def read(self, count: int) -> Block:
+        if len(self._held) < count:
+            self._fetch(count - len(self._held))
+        volts, self._held = self._held[:count], self._held[count:]
+        self.taken += count
+        return Block(volts, self.acquired - self.taken, self._pressed)
+
+    def _fetch(self, needed: int) -> None:
+        """Any backlog comes in the same call, so that catching up costs few round trips."""
         # These two calls come before the wait, so they add nothing to the sample-to-relay time.
         waiting = self._task.in_stream.avail_samp_per_chan
-        pressed = self._stop_task is not None and not self._stop.read_one_sample_one_line()
-        size = self._channels * count
-        if size > len(self._buffer):
-            self._buffer = np.empty(size)
-        volts = self._buffer[:size].reshape(self._channels, count)
+        self._pressed = self._stop_task is not None and not self._stop.read_one_sample_one_line()
+        count = max(needed, min(waiting, round(_MOST_AHEAD * self.rate)))
+        channels = self._held.shape[1]
+        if channels * count > len(self._buffer):
+            self._buffer = np.empty(channels * count)
+        volts = self._buffer[: channels * count].reshape(channels, count)
         self._reader.read_many_sample(volts, count, self._timeout)
-        backlog = max(0, waiting - count)
-        self.taken += count
-        self.acquired = self.taken + backlog
-        return Block(volts.T.astype(np.float32, order="C"), backlog, pressed)
+        self.acquired = self.taken + len(self._held) + max(waiting, count)
+        self._held = np.ascontiguousarray(np.vstack([self._held, volts.T], dtype=np.float32))
 
 
 def _add_channel(connection: Connection, task: Any, channel: Channel) -> None:

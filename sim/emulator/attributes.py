@@ -58,7 +58,7 @@ def _of_device(driver: Driver, name: str) -> dict[int, Any]:
     driver.require_plugged()
     product, chassis = driver.hardware.product(name), driver.hardware.chassis
     return {
-        0x0631: f"{product.name} (emulated)",
+        0x0631: f"emulated {product.name}",
         0x22CA: True,  # is simulated
         0x29B7: chassis if chassis and normal(name) != normal(chassis) else None,
         0x2990: [sign * limit for limit in product.ranges for sign in (-1, 1)],
