@@ -41,13 +41,13 @@ def import_(
     if as_json:
         print_json(run.summary)
         return
+    summary = run.summary
     lines = [
-        f"{run.summary['samples']:,} samples at {run.rate:g} Hz, {run.summary['lost_samples']:,} lost",
+        f"{summary['samples']:,} samples at {run.rate:g} Hz, {summary['lost_samples']:,} lost",
         f"Signals: {', '.join(run.rig.calibration.names)}",
-        *(
-            f"Modes in {axis}, {_SOURCES[source]}: {timeline_text(run.summary['axes'][axis]['timeline'])}"
-            for axis, source in run.manifest["experiment"]["mode_sources"].items()
-        ),
-        f"Wrote {folder}. Validate it with: acvd replay {folder}",
     ]
+    for axis, source in run.manifest["experiment"]["mode_sources"].items():
+        timeline = timeline_text(summary["axes"][axis]["timeline"])
+        lines.append(f"Modes in {axis}, {_SOURCES[source]}: {timeline}")
+    lines.append(f"Wrote {folder}. Validate it with: acvd replay {folder}")
     out.print("\n".join(lines), soft_wrap=True)

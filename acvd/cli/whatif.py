@@ -28,7 +28,7 @@ def whatif(
         list[str] | None,
         typer.Option(
             "--case",
-            help='A mode to hold, a law, or settings: C, predictive, "window=5,memory=10". Repeat it.',
+            help='A mode, a law or settings: C, predictive, "window=5,memory=10". Repeatable.',
             show_default="every law and mode",
         ),
     ] = None,

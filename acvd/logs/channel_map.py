@@ -16,7 +16,7 @@ FORMAT = 1
 
 
 def _bare_column(value: Any) -> Any:
-    return value if isinstance(value, dict) else {"column": value}
+    return value if isinstance(value, dict | Section) else {"column": value}
 
 
 class Source(Section):

@@ -75,11 +75,9 @@ class Fit:
                 else:
                     table[key] = text
         kind = "simulated run" if self.run.simulated else "run"
-        heading = [
-            f"Fitted by acvd to the {kind} {self.run.folder.resolve().name!r}, with standard errors:"
-        ]
+        heading = [f"Fitted to the {kind} {self.run.folder.resolve().name!r}, ± a standard error:"]
         heading += [
-            f"  axes.{axis}.{name} = {e.value / 1e3:.5g} +/- {e.uncertainty / 1e3:.2g} {unit_of(name)}"
+            f"  {axis}: {name} = {e.value / 1e3:.5g} ± {e.uncertainty / 1e3:.2g} {unit_of(name)}"
             for axis, found in self.axes.items()
             for name, e in found.parameters.items()
         ]

@@ -2,11 +2,12 @@
 
 import heapq
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from acvd.validation import uncertainty
 from acvd.validation.check import Estimate
 from acvd.validation.model import AxisModel, Stretch
 from daq.arrays import Floats
@@ -14,7 +15,7 @@ from sim.rig.specimen import SIGNALS, Specimen
 
 _DETERMINED_WITHIN = 0.15  # relative standard error
 _RANGE = 20.0  # a parameter is sought within this factor of the rig file's
-_LEAST_BLOCKS = 8
+_DRAWS = 24
 
 
 @dataclass(frozen=True)
@@ -95,41 +96,37 @@ class _Problem:
         sizes = np.array([self.size(name, self._nominal[name]) for name in free])
         lowest = np.array([0 if name == "friction" else 1 / _RANGE for name in free])
 
-        def residuals(x: Floats) -> Floats:
+        def residuals(x: Floats, stretches: list[Stretch] = self._stretches) -> Floats:
             specimen = self.specimen(dict(zip(free, (x * sizes).tolist(), strict=True)))
-            responses = [self._model.respond(specimen, s)[:, s.comparable] for s in self._stretches]
+            responses = [self._model.respond(specimen, s)[:, s.comparable] for s in stretches]
             misfit = (np.hstack(responses)[self._rows] - self._measured) * self._valid
             return np.asarray((misfit / self._scales).ravel())
 
+        start = np.array([self._nominal[name] for name in free]) / sizes
         found = least_squares(
-            residuals, np.ones(len(free)), bounds=(lowest, _RANGE), diff_step=1e-4, ftol=1e-5,
+            residuals, np.maximum(start, 0.2), bounds=(lowest, _RANGE), diff_step=1e-4, ftol=1e-5,
             xtol=1e-5, max_nfev=30,
         )  # fmt: skip
-        errors = self._errors(np.asarray(found.jac), found.fun)
+        jacobian, signals = np.asarray(found.jac), len(self._rows)
+        changes = (residuals(found.x, noisy) - found.fun for noisy in self._with_noise())
+        errors = np.maximum(
+            uncertainty.from_noise(jacobian, found.fun, changes),
+            uncertainty.from_blocks(jacobian, found.fun, signals, self._model.settling // 2),
+        )
         errors[(found.x > 0.99 * _RANGE) | (found.x < 1.01 * lowest)] = np.inf
         return {
             name: Estimate(float(x * size), float(error * size), self._nominal[name])
             for name, x, error, size in zip(free, found.x, errors, sizes, strict=True)
         }
 
-    def _errors(self, jacobian: Floats, residuals: Floats) -> Floats:
-        """A jackknife that leaves out a few seconds at a time.
-
-        Noise in the input rings through the model, so residuals are far from independent, and
-        the usual formula would claim many times the true precision.
-        """
-        signals, rows = self._measured.shape
-        count = jacobian.shape[1]
-        jacobian, residuals = jacobian.reshape(signals, rows, count), residuals.reshape(signals, -1)
-        blocks = min(max(_LEAST_BLOCKS, 2 * rows // self._model.settling), rows, 100)
-        edges = np.linspace(0, rows, blocks + 1).astype(int)
-        parts = [slice(edges[i], edges[i + 1]) for i in range(blocks)]
-        normals = np.array(
-            [np.einsum("srp,srq->pq", jacobian[:, p], jacobian[:, p]) for p in parts]
-        )
-        scores = np.array([np.einsum("srp,sr->p", jacobian[:, p], residuals[:, p]) for p in parts])
-        total = normals.sum(axis=0) + 1e-9 * np.eye(count)
-        shifts = np.linalg.solve(total - normals, scores[:, :, None])[:, :, 0]
-        independent = np.diag(np.linalg.inv(total)) * np.mean(residuals**2)
-        errors = np.sqrt(np.maximum(np.sum(shifts**2, axis=0), independent))
-        return np.where(np.isfinite(errors) & (blocks > 1), errors, math.inf)
+    def _with_noise(self) -> Iterator[list[Stretch]]:
+        """The stretches with a little noise on their input, and the offset that it would leave."""
+        model, random = self._model, np.random.default_rng(0)
+        size = 0.05 * model.floors[model.input] * (0.1 if model.imposed else 1)
+        averaged = model.traces.rig.supervisor.offset_time / model.traces.dt
+        for _ in range(_DRAWS):
+            offset = random.normal(0, size / math.sqrt(averaged))
+            yield [
+                replace(s, drive=s.drive + random.normal(offset, size, len(s.drive)))
+                for s in self._stretches
+            ]

@@ -1,0 +1,65 @@
+"""A run's report, section by section."""
+
+from acvd.report import cycles, facts, histories
+from acvd.report.gather import Gathered
+from acvd.report.parts import Report, Section
+from acvd.rig.model import Rig
+from acvd.runs.run import RunLike, as_run
+from acvd.validation.identify import strongest
+from acvd.validation.labels import caveats, origin
+from acvd.validation.model import AxisModel
+from acvd.validation.periods import track, usual_pairs
+from acvd.validation.tables import timeline_text
+from acvd.validation.traces import Traces
+from acvd.validation.validate import TOLERANCE, Validation, validated
+
+
+def build_report(run: RunLike, *, rig: Rig | None = None, tolerance: float = TOLERANCE) -> Report:
+    """Validate a run, and describe it. ``rig`` and ``tolerance`` are as for ``validate_run``."""
+    run = as_run(run)
+    gathered = Gathered(run)
+    with validated(run, rig, tolerance, gathered.observe) as (validation, traces):
+        figures = _figures(gathered, validation, traces) if run.summary["samples"] > 1 else []
+    sections = [
+        facts.verdict(validation),
+        facts.peaks(run),
+        facts.experiment(run),
+        facts.details(validation),
+        *figures,
+        facts.events(gathered),
+        facts.provenance(validation, rig and f"another rig file, for the rig {rig.name}"),
+    ]
+    return Report(
+        title=run.manifest["experiment"]["title"],
+        labels=[*origin(run), *caveats(run)],
+        passed=validation.passed,
+        sections=[s for s in sections if s and (s.text or s.tables or s.figures)],
+    )
+
+
+def _figures(gathered: Gathered, validation: Validation, traces: Traces) -> list[Section]:
+    run, axes = gathered.run, gathered.run.rig.axes
+    tracks = {pair[0]: track(traces, *pair) for pair in usual_pairs(run)}
+    models = [AxisModel(traces, axis, run.rig) for axis in axes]
+    parts = [(model, strongest(model, each=1)) for model in models]
+    loops = cycles.loops_figure(parts)
+    modes = [f"{axis}: {timeline_text(run.summary['axes'][axis]['timeline'])}." for axis in axes]
+    if tracks:
+        modes.append(
+            "The period is the specimen's, by an ARX model; dotted lines mark each mode's."
+        )
+    return [
+        Section("Time histories", figures=[histories.signals_figure(gathered, a) for a in axes]),
+        Section(
+            "Mode timeline",
+            text=modes,
+            figures=[
+                histories.modes_figure(
+                    gathered, validation, axis, tracks.get(f"table_accel_{axis}")
+                )
+                for axis in axes
+            ],
+        ),
+        Section("Loops", figures=[loops] if loops else []),
+        Section("Spectra", figures=cycles.spectra_figures(parts)),
+    ]

@@ -1,0 +1,136 @@
+"""The sections that are words and numbers."""
+
+import hashlib
+import io
+
+import acvd
+from acvd.experiments.results import analyse
+from acvd.report import style
+from acvd.report.gather import QUANTITIES, Gathered
+from acvd.report.parts import Section, Table
+from acvd.runs.create import now
+from acvd.runs.run import Run
+from acvd.validation import tables
+from acvd.validation.validate import Validation
+from daq.recording.folder import RIG, SAMPLES
+
+_OUTCOMES = {"completed": "ran to its end", "aborted": "was aborted"}
+
+
+def _sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def verdict(validation: Validation) -> Section:
+    summary, text = validation.run.summary, [_sentence(p) for p in validation.problems]
+    if summary["outcome"]:
+        text.append(f"The test {_OUTCOMES.get(summary['outcome'], 'was ended by a fault')}.")
+    if faults := summary["faults"]:
+        count = "one fault" if len(faults) == 1 else f"{len(faults)} faults, the first"
+        text.append(f"The run holds {count} at {faults[0]['time']:.2f} s: {faults[0]['cause']}.")
+    return Section("Verdict", text, [tables.checks_table(validation)])
+
+
+def details(validation: Validation) -> Section:
+    found = [
+        t(validation) for t in (tables.damping_table, tables.errors_table, tables.valves_table)
+    ]
+    text = ["A model error is the RMS difference over the measured RMS, while the specimen moves."]
+    text = text * bool(found[1].rows) + [_sentence(note) for note in validation.notes]
+    return Section("Damping, model and valves", text, [table for table in found if table.rows])
+
+
+def peaks(run: Run) -> Section:
+    rig, rows, flagged = run.rig, [], []
+    usual = {f"{quantity}_{axis}" for quantity in QUANTITIES for axis in rig.axes}
+    names = [name for name in rig.calibration.names if name in usual or name in rig.limits]
+    for name in sorted(names, key=lambda n: (n.rpartition("_")[2], n not in usual)):
+        scale, unit = style.display_unit(rig.calibration.units[name])
+        peak, warning, trip = (
+            run.summary["peaks"][name],
+            *(rig.level(name, k) for k in ("warning", "trip")),
+        )
+        past = [
+            k
+            for k, level in (("trip", trip), ("warning", warning))
+            if level and (peak or 0) > level
+        ]
+        if past:
+            flagged.append(len(rows))
+        numbers = [
+            "-" if value is None else f"{value * scale:.4g}" for value in (peak, warning, trip)
+        ]
+        limit = trip or warning
+        used = f"{peak / limit:.0%}" if limit and peak is not None else "-"
+        rows.append([name, unit, *numbers, used + (f", past {past[0]}" if past else "")])
+    columns = ["signal", "unit", "peak", "warning", "trip", "of its limit"]
+    return Section("Peaks against limits", tables=[Table(columns, rows, flagged)])
+
+
+def experiment(run: Run) -> Section | None:
+    """A resonance or switching test's own results."""
+    if (result := analyse(run)) is None:
+        return None
+    image = io.BytesIO()
+    result.figure().savefig(image, format="png", dpi=160)
+    found = [Table(table.header, table.rows) for table in result.tables()]
+    text = [f"{finding}." for finding in result.findings]
+    return Section(
+        f"{run.manifest['experiment']['kind'].title()} test", text, found, images=[image.getvalue()]
+    )
+
+
+def events(gathered: Gathered) -> Section:
+    listed = gathered.events
+    rows = [[f"{time:.2f}", text] for time, _, text in listed]
+    flagged = [row for row, (_, kind, _) in enumerate(listed) if kind in ("fault", "warning")]
+    text = [
+        f"Of {count:,} {kind} events, the first {shown} are listed."
+        for kind, count in gathered.counts.items()
+        if count > (shown := sum(event[1] == kind for event in listed))
+    ]
+    found = [Table(["time [s]", "event"], rows, flagged)] if rows else []
+    if notes := gathered.run.notes():
+        keys = ("created", "author", "text")
+        found.append(
+            Table(["added", "by", "note"], [[str(n.get(k, "")) for k in keys] for n in notes])
+        )
+    return Section("Events", text if found else ["None was recorded."], found)
+
+
+def provenance(validation: Validation, model_source: str | None) -> Section:
+    run, manifest, law = validation.run, validation.run.manifest, validation.run.rig.law
+    about, summary = manifest["experiment"], run.summary
+    windows = f", windows of {law.window:g} s every {law.window_step:g} s, memory {law.memory:g} s"
+    rows = [
+        ("run", run.folder.resolve().name),
+        ("created", manifest["created"]),
+        ("rig", manifest["rig"]),
+        ("device", manifest["device"]),
+        (
+            "samples",
+            f"{summary['samples']:,} at {run.rate:g} Hz, from {summary['start']:.2f} to {summary['end']:.2f} s",
+        ),
+        ("law", law.kind + windows * (law.kind != "predictive")),
+        ("model", model_source or "the run's own rig file"),
+        *((key, value) for key, value in about.get("details", {}).items() if key != "steps"),
+        *((key, about[key]) for key in ("operator", "log", "sha256", "warnings") if about.get(key)),
+        ("recorded with", manifest["versions"]),
+        ("platform", manifest["platform"]),
+    ]
+    for name in (SAMPLES, RIG):
+        with (run.folder / name).open("rb") as file:
+            rows.append((f"SHA-256 of {name}", hashlib.file_digest(file, "sha256").hexdigest()))
+    rows.append(("this report", f"acvd {acvd.__version__}, {now()}"))
+    cells = [
+        [key.replace("_", " "), _flat(value)[:600]] for key, value in rows if value is not None
+    ]
+    return Section("Provenance", tables=[Table([], cells)])
+
+
+def _flat(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_flat(item)}" for key, item in value.items() if item is not None)
+    if isinstance(value, list):
+        return "; ".join(map(_flat, value))
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,64 @@
+"""A simulated run recorded in this process, without the service: quick enough for ten hours."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from acvd.control.build import build_supervisor
+from acvd.rig.model import Rig
+from acvd.runs.create import create_run
+from acvd.runs.run import Run
+from acvd.runs.summary import Summary
+from controller.supervisor.supervisor import Action, Supervisor
+from daq.arrays import Floats
+from daq.backend import DeviceInfo
+from daq.drive import DriveKind
+from daq.recording.batch import Batch
+from sim.rig.rig import SimulatedRig
+
+Script = Mapping[int, Action | Callable[[Supervisor], None]]
+
+
+def record(
+    folder: Path,
+    rig: Rig,
+    blocks: Iterable[Floats],
+    script: Script = {},
+    kind: DriveKind = "acceleration",
+    about: Mapping[str, Any] = {"kind": "earthquake", "title": "Synthetic motion"},
+) -> Run:
+    """Each (sample, axis) block of the drive is a batch; ``script`` acts before a block's number.
+
+    A command reaches the valves on time if it falls in the last ``valve_lag`` of its block.
+    """
+    rate = rig.rates.acquisition
+    plant, supervisor = SimulatedRig(rig.setup(), rate), build_supervisor(rig, rate, True)
+    while not supervisor.healthy:
+        supervisor.process(plant.advance(np.zeros((round(rate / 10), len(rig.axes)))))
+    supervisor.apply(Action("restart"))
+    plant.write(supervisor.relays)
+    plant.advance(np.zeros((round(rate), len(rig.axes))))
+    plant.begin_motion()
+    supervisor.events()
+
+    writer = create_run(folder, rig, DeviceInfo("simulated rig", rate, True, ()), about)
+    writer.begin(supervisor.sample)
+    summary, snapshot = Summary(rig, rate, supervisor.sample), supervisor.snapshot()
+    for number, drive in enumerate(blocks):
+        if (step := script.get(number)) is not None:
+            supervisor.apply(step) if isinstance(step, Action) else step(supervisor)
+            plant.write(supervisor.relays)
+        first, offsets = supervisor.sample, supervisor.offsets
+        volts = plant.advance(drive, kind)
+        decisions = supervisor.process(volts)
+        unchanged = (decisions[::-1, 1] == decisions[-1, 1]).all(axis=1).cumprod().sum()
+        plant.valves.command(supervisor.relays, plant.sample - int(unchanged) + 1)
+        events = supervisor.events()
+        batch = Batch(first, volts, decisions, offsets, events, None if number else snapshot)
+        writer.add(batch)
+        writer.flush(sync=False)
+        summary.add(batch)
+    writer.close(summary=summary.result())
+    return Run(folder)
