@@ -35,9 +35,9 @@ def _known(key: str, name: str, names: Collection[str], what: str) -> None:
 
 
 def _axes(rig: Rig) -> None:
-    first = next(iter(rig.axes))
+    first, relays = next(iter(rig.axes)), rig.valves.relays  # building the table checks it
     for name, axis in rig.axes.items():
-        if set(axis.relays) != set(rig.axes[first].relays):
+        if set(axis.relays) != set(relays):
             raise ValueError(f"axes.{name}.relays: must have the same names as axes.{first}.relays")
         for mode in axis.damping:
             _known(f"axes.{name}.damping", mode, rig.modes, "mode")
