@@ -1,0 +1,19 @@
+# One image serves as broker, service and dashboard. docs/deployment.md describes its use.
+FROM python:3.11-slim-bookworm
+
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends mosquitto mosquitto-clients openssl \
+    && rm -rf /var/lib/apt/lists/*
+
+COPY . /opt/acvd
+RUN pip install --no-cache-dir /opt/acvd
+
+# A new volume takes its owner from the folder that it is mounted on.
+RUN useradd --uid 1000 --create-home acvd \
+    && install -d -o acvd -g acvd -m 700 /config/broker /config/service /config/dashboard \
+    && install -d -o acvd -g acvd /data
+
+USER acvd
+WORKDIR /home/acvd
+ENV PYTHONUNBUFFERED=1 NUMBA_CACHE_DIR=/home/acvd/numba
+CMD ["acvd", "--help"]
