@@ -47,6 +47,11 @@ def lock_rig(rig: str, broker: Broker, wait: float = 0.2) -> Iterator[None]:
         lock.release()
 
 
+def ended_abruptly(rig: str, broker: Broker) -> bool:
+    """Whether the rig's last service left its address behind. Ask while holding the lock."""
+    return _address_file(rig, broker).exists()
+
+
 async def serve_locally(
     rig: str, broker: Broker, answer: Callable[[bytes], Awaitable[Message | None]]
 ) -> None:

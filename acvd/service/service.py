@@ -16,7 +16,7 @@ from acvd.service.broker import keep_broker
 from acvd.service.desk import Desk
 from acvd.service.handlers import Handlers
 from acvd.service.inspection import Inspection
-from acvd.service.local import serve_locally
+from acvd.service.local import ended_abruptly, serve_locally
 from acvd.service.publisher import Publisher
 from acvd.service.sequencer import Sequencer
 from acvd.service.station import Station
@@ -55,6 +55,10 @@ class Service:
                     self._launch(housekeeping.watch_space(station, station.data))
                     self._launch(self._inspection.keep_current())
                 if local:
+                    if ended_abruptly(rig.name, rig.broker):
+                        cause = "the last service did not shut down: any run it had is incomplete"
+                        station.warn_while("last-service", cause)
+                        station.warn_while("last-service", "")
                     self._launch(serve_locally(rig.name, rig.broker, self._answer))
                 publishing = self._launch(self.publisher.run()) if mqtt else None
                 await self._until(asyncio.Event().wait())
