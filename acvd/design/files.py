@@ -2,6 +2,7 @@
 
 import math
 
+from acvd.buildings.damper_file import damper_text
 from acvd.design.adaptive.specimen import Specimen, scale_down
 from acvd.design.methods.acvd import AcvdDesign
 from acvd.design.methods.tmd import TmdDesign
@@ -10,6 +11,7 @@ from acvd.rig.template import SPECIMEN, RigTemplate, Terminals, render_rig
 from controller.damper import Damper
 from controller.law.settings import LawSettings
 from daq.errors import InputError
+from sim.building.dampers import Tmd
 
 _MOST_NI_MODES = 7  # their valves' feedback takes the last of the template's 32 inputs
 
@@ -56,10 +58,6 @@ def design_rig_text(design: AcvdDesign, *, ni: bool = False) -> str:
 
 def design_damper_text(design: AcvdDesign | TmdDesign) -> str:
     """A damper file for ``acvd simulate``, at full scale."""
-    # These load the building simulation's compiler, which nothing else here needs.
-    from acvd.buildings.damper_file import damper_text
-    from sim.building.dampers import Tmd
-
     if isinstance(design, AcvdDesign):
         return damper_text(_hardware(design))
     return damper_text([Tmd(unit.mass, unit.stiffness, unit.damping) for unit in design.units])

@@ -40,11 +40,11 @@ def show_charts(charts: list[Chart], key: str) -> None:
             "xaxis": {"title": {"text": chart.x_label, "standoff": 6}},
             "yaxis": {"title": {"text": chart.y_label, "standoff": 6}, "range": chart.y_range},
             "legend": {"orientation": "h", "y": 0, "yref": "container", "yanchor": "bottom"},
-            "margin": {"l": 0, "r": 8, "t": 30, "b": 40},
+            "margin": {"l": 56, "r": 8, "t": 30, "b": 40},
         }
         columns[i % across].plotly_chart(
             {"data": [_trace(series) for series in chart.series], "layout": layout},
             height=310 if across > 1 else 380,
             key=f"{key}.{i}",
-            config={"displaylogo": False},
+            config={"displaylogo": False, "modeBarButtonsToRemove": ["sendChartToCloud"]},
         )

@@ -47,5 +47,5 @@ def show_form(method: Method) -> dict[str, Any]:
                 st.session_state.setdefault(key, typed.get(field.name, _initial(field)))
                 with columns[i % 2]:
                     typed[field.name] = _widget(field, key)
-    st.button("Restore the example", on_click=_restore, args=(method,), type="tertiary")
+    st.button("Restore the example", on_click=_restore, args=(method,))
     return typed

@@ -30,7 +30,7 @@ def _downloads(method: Method, result: Any) -> None:
         files.append(("Damper file", "damper.toml", design_damper_text(result)))
     with st.container(horizontal=True):
         for label, name, text in files:
-            st.download_button(label, text, name, on_click="ignore")
+            st.download_button(label, text, name, on_click="ignore", icon=":material/download:")
 
 
 def _choose() -> Method:
@@ -73,4 +73,5 @@ def render() -> None:
         show_charts(drawn[2:], f"design.{method.name}.more")
     with inputs:
         _downloads(method, result)
-        st.code(method.command_line(typed), language=None, wrap_lines=True)
+        st.caption("The same design as a command:")
+        st.code(method.command_line(typed), language=None)

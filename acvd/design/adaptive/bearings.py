@@ -21,10 +21,10 @@ Diameter = Annotated[
 LowerStroke = Annotated[float, _input("Lower stroke", "The lower layer's design stroke.", "m")]
 Height = Annotated[
     float | None,
-    _input("Mass height", "From the lowest bearings to the mass's centre, for loads.", "m", "3 m"),
+    _input("Mass height", "From the lowest bearings to the mass's centre, for loads.", "m"),
 ]
 Spacing = Annotated[
-    float | None, _input("Bearing spacing", "Side of the bearings' square, for loads.", "m", "7 m")
+    float | None, _input("Bearing spacing", "Side of the bearings' square, for loads.", "m")
 ]
 
 

@@ -134,12 +134,11 @@ class LinearModel:
         variances: Floats = ((rows @ covariance[..., :n, :n]) * rows).sum(-1)
         return np.sqrt(np.abs(variances))
 
-    def history(self, time: Floats, signal: Floats) -> tuple[Floats, Floats]:
-        """One model's displacements and velocities from rest, a row for each even time step."""
-        from scipy.signal import lsim  # slow to import, and only the footbridge needs it
-
-        a, b = self._state_space
-        n = len(self.masses)
-        rows = np.vstack([np.eye(len(a))[:n], a[:n]])
-        motion = lsim((a, b[:, None], rows, np.zeros((2 * n, 1))), signal, time)[1]
-        return np.asarray(motion[:, :n], dtype=float), np.asarray(motion[:, n:], dtype=float)
+    def sine_history(self, omega: float, time: Floats) -> tuple[Floats, Floats]:
+        """One model's exact displacements and velocities (a row a time) under sin ωt, from rest."""
+        poles, residues = self._expansion
+        steady, fading = np.exp(1j * omega * time[:, None]), np.exp(poles * time[:, None])
+        weights = (residues / (1j * omega - poles)).T
+        displacement = (steady - fading) @ weights
+        velocity = (1j * omega * steady - poles * fading) @ weights
+        return displacement.imag, velocity.imag

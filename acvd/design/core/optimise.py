@@ -13,6 +13,7 @@ Trials = Callable[[Floats], Floats]
 Bounds = Sequence[tuple[float, float]]
 
 _STEP = 1e-6
+_MOST_TRIALS = 100  # a search that needs more is circling a kink, very near the optimum
 
 
 def least_first(excess: Trials, start: Sequence[float], bounds: Bounds) -> Floats:
@@ -30,6 +31,10 @@ def least_first(excess: Trials, start: Sequence[float], bounds: Bounds) -> Float
             solved[x.tobytes()] = -excess(np.vstack([x, x + _STEP * identity]))
         return solved[x.tobytes()]
 
+    def keep_to_budget(x: Floats) -> None:
+        if len(solved) > _MOST_TRIALS:
+            raise StopIteration
+
     constraint: Any = {
         "type": "ineq",
         "fun": lambda x: room(x)[0],
@@ -42,7 +47,8 @@ def least_first(excess: Trials, start: Sequence[float], bounds: Bounds) -> Float
         method="SLSQP",
         bounds=bounds,
         constraints=constraint,
-        options={"maxiter": 60, "ftol": 1e-9},
+        callback=keep_to_budget,
+        options={"maxiter": 60, "ftol": 1e-6},
     )
     return np.asarray(found.x, dtype=float)
 

@@ -106,7 +106,7 @@ def _numbers(text: str, si_unit: str) -> list[float]:
     """A list as typed, or pasted from a spreadsheet. A unit on only its last item serves all."""
     text = text.strip(" ,;\t\r\n[]")
     # Beside any other separator a comma may be a decimal mark: leave it for to_si to refuse.
-    spaced = re.search(r"[;\t\n]|\d +[-+.\d]", text)
+    spaced = re.search(r"[;\t\n]|[\w%] +[-+.\d]", text)
     items = re.split(r"\s*[;\t\n]\s*|, +|(?<=[\w.%]) +(?=[-+.\d])" if spaced else r"\s*,\s*", text)
     units = [re.sub(r"^[-+\d.,]+([eE][-+]?\d+)?", "", item).strip() for item in items]
     if not any(units[:-1]):

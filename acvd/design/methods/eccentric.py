@@ -37,6 +37,7 @@ _Corner = Annotated[
 _MassRatio = Annotated[
     float, Input("Mass ratio", "Both sloshing masses over the structure's.", "", "0.01", 1e-4, 0.3)
 ]
+_Both = Annotated[bool, Input("Both corners", "Hold down the opposite corner's peaks as well.")]
 _tank = partial(Input, group="Tanks")
 _DepthRatio = Annotated[float, _tank("Depth ratio", "Water depth over length.", "", "", 0.01, 2)]
 _Length = Annotated[float | None, _tank("Tank length", "If fixed, only the depth is tuned.", "m")]
@@ -49,6 +50,7 @@ class LiquidDamper:
     """``frequency_ratio`` is over the frequency of the mode that this damper serves."""
 
     place: Annotated[str, Shown("Damper at the")]
+    mode: Annotated[str, Shown("For the mode of most")]
     mass_ratio: Annotated[float, Shown("Mass ratio")]
     frequency_ratio: Annotated[float, Shown("Frequency ratio")]
     damping_ratio: Annotated[float, Shown("Damping ratio")]
@@ -112,6 +114,7 @@ def design_eccentric(
     eccentricity: _Eccentricity,
     corner: _Corner,
     mass_ratio: _MassRatio,
+    both_corners: _Both = False,
     depth_ratio: _DepthRatio = 0.2,
     tank_length: _Length = None,
 ) -> EccentricDesign:
@@ -129,17 +132,19 @@ def design_eccentric(
             f"`eccentricity` must be {radius / 1000:.3g} to {3 * radius:.3g} m either way. "
             "For a structure that does not twist, use the tmd method"
         )
-    omegas, tunings = level_peaks(floor, mass_ratio)
+    omegas, tunings = level_peaks(floor, mass_ratio, (1, -1) if both_corners else (1,))
     dampers, warnings = [], []
-    for place, mode, tuning in zip(("centre", "corner"), omegas.tolist(), tunings, strict=True):
+    for place, tuning in zip(("centre", "corner"), tunings, strict=True):
         share, frequency, damping = map(float, tuning)
+        nearest = int(np.abs(np.log(omegas / frequency)).argmin())
         length, depth = _tank_size(frequency * omega, depth_ratio, tank_length)
         sloshing = 8 * math.tanh(math.pi * depth / length) / (math.pi**3 * depth / length)
         water = share * mass / sloshing
         dampers.append(
             LiquidDamper(
-                place, share, frequency / mode, damping, frequency * omega / math.tau,
-                share * mass, length, depth, water, water / (_WATER * length * depth),
+                place, ("sway", "twist")[nearest], share, frequency / float(omegas[nearest]),
+                damping, frequency * omega / math.tau, share * mass,
+                length, depth, water, water / (_WATER * length * depth),
             )
         )  # fmt: skip
         if depth < 0.0999 * length:
@@ -151,10 +156,10 @@ def design_eccentric(
     model, hertz = floor.model(tunings), omega / math.tau
     peaks = model.peaks(floor.output())
     highest, opposite = float(peaks.height.max()), float(model.peaks(floor.output(-1)).height.max())
-    if opposite > highest:
+    if opposite > highest and not both_corners:
         warnings.append(
             f"the opposite corner moves more ({opposite:.3g} against {highest:.3g}): to design "
-            "for that one, change the sign of `eccentricity`"
+            "for both, use `both_corners`"
         )
     grid = np.union1d(np.linspace(0.75 * omegas.min(), 1.15 * omegas.max(), 800), peaks.frequency)
     responses = (np.abs(model.frequency_response(floor.output(side), grid)) for side in (1, -1))

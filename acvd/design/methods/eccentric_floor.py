@@ -1,5 +1,6 @@
 """A floor that sways and twists, and the minimax search for its two dampers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -32,31 +33,40 @@ class Floor:
         return [1, -side * self.corner, 0, 0]
 
 
-def level_peaks(floor: Floor, total: float) -> tuple[Floats, list[Tuning]]:
-    """The frequencies of the sway and twist modes, and the minimax dampers."""
+def _tunings(x: Floats, total: float) -> list[Tuning]:
+    """From the logarithms of both frequencies, both damping ratios, and the masses' ratio."""
+    f1, f2, h1, h2, split = np.exp(x.T)
+    return [Tuning(total / (1 + split), f1, h1), Tuning(total * split / (1 + split), f2, h2)]
+
+
+def level_peaks(floor: Floor, total: float, sides: Sequence[int]) -> tuple[Floats, list[Tuning]]:
+    """The frequencies of the sway and twist modes, and the minimax dampers for ``sides``."""
     omegas, shapes = floor.model().modes()
     order = np.argsort(-np.abs(shapes[0]))
     omegas, sway, corner = omegas[order], shapes[0, order], (floor.output()[:2] @ shapes)[order]
-    # To start: Den Hartog's rule for each mode, whose peak goes as its share over √(mass ratio).
+
+    def heights(x: Floats) -> Floats:
+        model = floor.model(_tunings(x, total))
+        return np.log(np.hstack([model.peaks(floor.output(side)).height for side in sides]))
+
+    def refine(start: Floats) -> Floats:
+        # A peak is this much keener on its damper's frequency than on its damping.
+        step = np.array([*np.exp(start[2:4] / 2) / 3, 1, 1, 1])
+        bounds = [(-4, 4)] * 2 + [(-2, min(2.5, -h)) for h in start[2:4]] + [(-5, 5)]
+        return start + step * minimax(lambda x: heights(start + step * x), [0.0] * 5, bounds)
+
+    # Den Hartog's rule for each mode, whose peak goes as its share over √(mass ratio).
     at_damper = np.maximum(np.abs([sway[0], corner[1]]), 1e-3)
     split = np.maximum((sway * corner / at_damper) ** 2, 1e-6)
     rules = np.array([harmonic_rule(mu) for mu in total * split / split.sum() * at_damper**2])
-    step = np.sqrt(rules[:, 1]) / 3  # a peak is this much keener on frequency than on damping
-
-    def dampers(x: Floats) -> list[Tuning]:
-        second = 1 / (1 + split[0] / split[1] * np.exp(-x[..., 4]))
-        return [
-            Tuning(
-                total * share,
-                omegas[i] * rules[i, 0] * np.exp(step[i] * x[..., i]),
-                rules[i, 1] * np.exp(x[..., 2 + i]),
-            )
-            for i, share in enumerate((1 - second, second))
-        ]
-
-    found = minimax(
-        lambda x: np.log(floor.model(dampers(x)).peaks(floor.output()).height),
-        [0.0] * 5,
-        [(-4, 4)] * 2 + [(-2, 2.5)] * 2 + [(-5, 5)],
-    )
-    return omegas, dampers(found)
+    by_rule = np.log([*omegas * rules[:, 0], *rules[:, 1], split[1] / split[0]])
+    # Where modes are close or one is hardly excited, that start leads to a poor local optimum.
+    spread = np.random.default_rng(0).uniform(-1, 1, (200, 5))
+    width = math.sqrt(total)
+    offsets = spread * [width, width, 1.2, 1.2, 4]
+    best = []
+    for frequencies, count in ((omegas, 2), (omegas[::-1], 1)):  # the dampers may swap modes
+        scatter = np.log([*frequencies, width, width, 1]) + offsets
+        best += list(scatter[heights(scatter).max(-1).argsort()[:count]])
+    found = np.array([refine(start) for start in (by_rule, *best)])
+    return omegas, _tunings(found[heights(found).max(-1).argmin()], total)

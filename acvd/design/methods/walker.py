@@ -91,5 +91,10 @@ class Crossing:
         duration = self.span / self.speed
         steps = int(np.clip(48 * duration * self.omega / math.tau, 200, 200_000))
         time = np.linspace(0, duration, steps + 1)
-        load = self.force * np.cos(self.omega * time) * np.sin(math.pi * time / duration)
-        return time, *model.history(time, load)
+        # The load, cos(ωt)·sin(πt/duration), is half the difference of two sines.
+        above, below = (
+            np.array(model.sine_history(self.omega + side * math.pi / duration, time))
+            for side in (1, -1)
+        )
+        displacement, velocity = self.force * (above - below) / 2
+        return time, displacement, velocity

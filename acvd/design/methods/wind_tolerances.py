@@ -34,9 +34,12 @@ class Demands:
         tmd = Tuning(mu, alpha, delta / math.tau)
         model = with_tmds([tmd], damping=self.structure_decrement / math.tau, forced=True)
         sway, stroke = (model.peaks(row).height for row in strokes(1))
-        highest = sway.max(-1, keepdims=True)
+        # Where the stroke grows with H, trying both peaks as the highest gives the same worst
+        # case without a kink where they are level, at which the optimiser would stall.
+        highest = sway if self.slope <= -1 else sway.max(-1, keepdims=True)
         amplitude = self.amplitude * (math.pi / highest / self.required_decrement) ** self.slope
-        return math.pi / sway, stroke / highest * amplitude
+        pairs = stroke[..., None] * (amplitude / highest)[..., None, :]
+        return math.pi / sway, pairs.reshape(*sway.shape[:-1], -1)
 
     def performance(self, mu: Values, alpha: Values, delta: Values) -> tuple[Floats, Floats]:
         """The equivalent decrement and the stroke."""
@@ -45,7 +48,8 @@ class Demands:
 
     def box(self, designs: Floats) -> Floats:
         """μ, α and δ2 (first axis) at the extremes (last axis) of each design's tolerances."""
-        built: Floats = designs[..., None, :] * (1 + _BOX * self.tolerances)
+        errors = np.unique(_BOX * self.tolerances, axis=0)  # repeats would stall the optimiser
+        built: Floats = designs[..., None, :] * (1 + errors)
         return np.moveaxis(built, -1, 0)
 
     def excess(self, logs: Floats) -> Floats:
@@ -55,7 +59,7 @@ class Demands:
         """
         decrements, stroke = self._respond(*self.box(np.exp(logs)))
         sway = self.slope * np.log(decrements / self.required_decrement)
-        return np.hstack([sway, np.log(stroke / self.stroke_limit)]).reshape(len(logs), -1)
+        return np.dstack([sway, np.log(stroke / self.stroke_limit)]).reshape(len(logs), -1)
 
     def _guess(self, mu: float) -> list[float]:
         alpha, damping = harmonic_rule(mu)

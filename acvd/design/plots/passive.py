@@ -87,6 +87,12 @@ def eccentric_charts(design: EccentricDesign) -> list[Chart]:
     return [Chart("Response to ground motion", _HERTZ, "Displacement over the ground's", series)]
 
 
+def _history(time: Floats, values: Floats) -> Series:
+    """In centimetres. At this density, the turning points draw the same picture as every step."""
+    turns = np.flatnonzero(np.diff(np.sign(np.diff(values)), prepend=0, append=0))
+    return Series("Time history", time[turns], 100 * values[turns], 0)
+
+
 def footbridge_charts(design: FootbridgeDesign) -> list[Chart]:
     velocities, strokes = [], []
     for mode in design.modes:
@@ -94,13 +100,13 @@ def footbridge_charts(design: FootbridgeDesign) -> list[Chart]:
         ends = [0, c.time[-1], np.nan, 0, c.time[-1]]
         level = np.array([100, 100, np.nan, -100, -100])
         series = [
-            Series("Time history", c.time, 100 * c.velocity, 0),
+            _history(c.time, c.velocity),
             Series("Method 1", ends, level * mode.velocity_method_1, 1),
             Series("Method 2", ends, level * mode.velocity_method_2, 2),
         ]
         velocities.append(Chart(f"Midspan, pace {pace}", "Time [s]", "Velocity [cm/s]", series))
         series = [
-            Series("Time history", c.time, 100 * c.stroke, 0),
+            _history(c.time, c.stroke),
             Series("Method 2", ends, level * mode.stroke, 2),
         ]
         strokes.append(Chart(f"TMD, pace {pace}", "Time [s]", "Stroke [cm]", series))
