@@ -23,7 +23,12 @@ _OPTIONS = {
     "server.headless": True,
     "server.maxUploadSize": 100,
     "theme.light.primaryColor": "#0068a8",
+    "theme.light.secondaryBackgroundColor": "#f3f5f8",
+    "theme.light.textColor": "#1d2530",
     "theme.dark.primaryColor": "#2f8fd0",
+    "theme.dark.backgroundColor": "#0e1117",
+    "theme.dark.secondaryBackgroundColor": "#1b212b",
+    "theme.dark.textColor": "#e9edf2",
 }
 
 

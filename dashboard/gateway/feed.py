@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 from starlette.websockets import WebSocket
 
 from dashboard.context import current
-from dashboard.gateway.frames import text_frame
+from dashboard.gateway.frames import frame
 from dashboard.gateway.orders import carry_out
-from dashboard.gateway.rig_view import Outbox
+from dashboard.gateway.outbox import Outbox
 
 _TICK = 0.5  # s
 
@@ -22,10 +22,9 @@ async def feed(socket: WebSocket) -> None:
     await socket.accept()
     hub, outbox = current().hub, Outbox()
     name = hub.choose(socket.query_params.get("rig"))
-    outbox.put(_tick(name))
     hub.rigs[name].watch(outbox)
     jobs = (
-        _send(socket, outbox),
+        _send(socket, name, outbox),
         _receive(socket, outbox),
         _keep_ticking(name, outbox),
         outbox.overflowed.wait(),
@@ -40,10 +39,10 @@ async def feed(socket: WebSocket) -> None:
         await asyncio.gather(*tasks, return_exceptions=True)
 
 
-def _tick(name: str) -> str:
+def _tick(name: str) -> bytes:
     hub = current().hub
     rigs = {key: view.alive for key, view in hub.rigs.items() if view.status or key == name}
-    return text_frame("tick", {"rig": name, "rigs": rigs, "problem": hub.problem}, time.monotonic())
+    return frame("tick", {"rig": name, "rigs": rigs, "problem": hub.problem}, time.monotonic())
 
 
 async def _keep_ticking(name: str, outbox: Outbox) -> None:
@@ -52,16 +51,19 @@ async def _keep_ticking(name: str, outbox: Outbox) -> None:
         outbox.put(_tick(name))
 
 
-async def _send(socket: WebSocket, outbox: Outbox) -> None:
+async def _send(socket: WebSocket, name: str, outbox: Outbox) -> None:
+    await socket.send_bytes(_tick(name))  # alone and quick: the browser sets its clock by it
     while True:
-        frame = await outbox.get()
-        await (socket.send_text(frame) if isinstance(frame, str) else socket.send_bytes(frame))
+        await socket.send_bytes(await outbox.next_batch())
 
 
 async def _receive(socket: WebSocket, outbox: Outbox) -> None:
     async def answer(payload: str) -> None:
-        outbox.put(text_frame("outcome", await carry_out(payload)))
+        outbox.put(frame("outcome", await carry_out(payload)))
 
     async with asyncio.TaskGroup() as answers:  # a stop never waits behind a start
         async for payload in socket.iter_text():
-            answers.create_task(answer(payload))
+            if payload == "read":
+                outbox.read.set()
+            else:
+                answers.create_task(answer(payload))

@@ -9,19 +9,19 @@ import numpy as np
 from acvd.mqtt.messages import Samples
 from acvd.rig.model import Rig
 
-Frame = str | bytes
 
+def frame(kind: str, body: Any, born: float | None = None, values: bytes = b"") -> bytes:
+    """Two lengths, a JSON header and ``values``. A WebSocket message holds one or more frames.
 
-def text_frame(kind: str, body: Any, born: float | None = None) -> str:
-    """``born`` is when the news was fresh, on this process's monotonic clock."""
-    return json.dumps({"kind": kind, "born": born, "body": body})
+    ``born`` is when the news was fresh, on this process's monotonic clock.
+    """
+    header = json.dumps({"kind": kind, "born": born, "body": body}).encode()
+    header += b" " * (-len(header) % 4)  # a Float32Array must start on a multiple of four
+    return struct.pack("<II", len(header), len(values)) + header + values
 
 
 def samples_frame(samples: Samples, born: float) -> bytes | None:
-    """The header's length, a JSON header, then float32 (min|max|mean, signal, interval).
-
-    None if the message's lists do not agree with each other.
-    """
+    """Its values are float32 (min|max|mean, signal, interval). None if the lists disagree."""
     names = list(samples.mean)
     try:
         parts = [
@@ -34,9 +34,8 @@ def samples_frame(samples: Samples, born: float) -> bytes | None:
     if not values.size or not (0 < samples.interval < np.inf and np.isfinite(samples.clock)):
         return None
     header = samples.model_dump(mode="json", include={"clock", "interval", "time", "modes"})
-    text = text_frame("samples", header | {"names": names, "count": values.shape[2]}, born).encode()
-    text += b" " * (-len(text) % 4)  # a Float32Array must start on a multiple of four
-    return struct.pack("<I", len(text)) + text + values.tobytes()
+    body = header | {"names": names, "count": values.shape[2]}
+    return frame("samples", body, born, values.tobytes())
 
 
 def layout(rig: Rig) -> dict[str, Any]:

@@ -1,35 +1,18 @@
 """All that has been heard of one rig, and the browsers that are watching it."""
 
-import asyncio
 import math
 import time
 from collections import deque
 
 from acvd.mqtt.messages import Checks, Event, Log, Message, Samples, State, Status
 from acvd.rig.model import Rig
-from dashboard.gateway.frames import Frame, layout, samples_frame, text_frame
+from dashboard.gateway.frames import frame, layout, samples_frame
+from dashboard.gateway.outbox import Outbox
 
 _HISTORY = 620  # blocks of samples: a minute
 _EVENTS = 100
 _SILENT = 2.0  # s without a heartbeat, after which the service counts as gone
 _DRIFT = 1e-3  # the most by which two PCs' clocks run apart, in s/s
-
-
-class Outbox:
-    """One browser's queue. If the browser falls behind it is cut off, and starts afresh."""
-
-    def __init__(self) -> None:
-        self._frames: asyncio.Queue[Frame] = asyncio.Queue(_HISTORY + 200)
-        self.overflowed = asyncio.Event()
-
-    def put(self, frame: Frame) -> None:
-        try:
-            self._frames.put_nowait(frame)
-        except asyncio.QueueFull:
-            self.overflowed.set()
-
-    async def get(self) -> Frame:
-        return await self._frames.get()
 
 
 class RigView:
@@ -41,7 +24,7 @@ class RigView:
         self.state: State | None = None
         self.checks: Checks | None = None
         self.watchers: set[Outbox] = set()
-        self._latest: dict[str, str] = {}
+        self._latest: dict[str, bytes] = {}
         self._history: deque[bytes] = deque(maxlen=_HISTORY)
         self._events: deque[Event] = deque(maxlen=_EVENTS)
         self._beat = -math.inf
@@ -54,13 +37,13 @@ class RigView:
         return bool(self.status and self.status.online) and time.monotonic() - self._beat < _SILENT
 
     def watch(self, outbox: Outbox) -> None:
-        for frame in (*self._latest.values(), self._log(), *self._history):
-            outbox.put(frame)
+        for news in (*self._latest.values(), self._log(), *self._history):
+            outbox.put(news)
         self.watchers.add(outbox)
 
     def describe(self, rig: Rig | None, problem: str = "") -> None:
         self.rig = rig
-        self._keep("layout", text_frame("layout", layout(rig) if rig else {"problem": problem}))
+        self._keep("layout", frame("layout", layout(rig) if rig else {"problem": problem}))
 
     def receive(self, message: Message, retained: bool, now: float) -> None:
         if isinstance(message, Status):
@@ -73,14 +56,14 @@ class RigView:
             case Status() | State():
                 self.state = message if isinstance(message, State) else self.state
                 body = message.model_dump(mode="json")
-                self._keep(message.topic, text_frame(message.topic, body, born))
-            case Samples() if born is not None and (frame := samples_frame(message, born)):
-                self._history.append(frame)
-                self._tell(frame)
+                self._keep(message.topic, frame(message.topic, body, born))
+            case Samples() if born is not None and (news := samples_frame(message, born)):
+                self._history.append(news)
+                self._tell(news)
             case Event() if not retained:
                 if all(event.sequence != message.sequence for event in self._events):
                     self._events.append(message)
-                    self._tell(text_frame("event", message.model_dump(mode="json")))
+                    self._tell(frame("event", message.model_dump(mode="json")))
             case Log():
                 known = {event.sequence: event for event in self._events}
                 if missed := {e.sequence: e for e in message.events if e.sequence not in known}:
@@ -94,20 +77,20 @@ class RigView:
             self._offset = math.inf
             self._history.clear()
             self._events.clear()
-            self._tell(text_frame("restart", None))
+            self._tell(frame("restart", None))
         self.status = status
         if status.online and not retained:
             allowed = self._offset + _DRIFT * (now - self._beat)
             self._offset = min(allowed, now - status.uptime)
             self._lag, self._beat = now - status.uptime - self._offset, now
 
-    def _log(self) -> str:
-        return text_frame("log", [event.model_dump(mode="json") for event in self._events])
+    def _log(self) -> bytes:
+        return frame("log", [event.model_dump(mode="json") for event in self._events])
 
-    def _keep(self, kind: str, frame: str) -> None:
-        self._latest[kind] = frame
-        self._tell(frame)
+    def _keep(self, kind: str, news: bytes) -> None:
+        self._latest[kind] = news
+        self._tell(news)
 
-    def _tell(self, frame: Frame) -> None:
+    def _tell(self, news: bytes) -> None:
         for outbox in self.watchers:
-            outbox.put(frame)
+            outbox.put(news)

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 from plotly.subplots import make_subplots
 
-from acvd.plotting import COLOURS
-
+# Okabe and Ito's palette, with a blue that also shows on a dark page.
+_COLOURS = ("#1f86c8", "#E69F00", "#009E73", "#CC79A7", "#D55E00")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["sendChartToCloud"]}
 
@@ -32,7 +32,7 @@ def stacked(titles: list[str], row_height: int) -> Any:
 
 def line(number: int, name: str, in_legend: bool, **style: Any) -> dict[str, Any]:
     """A trace's options. Lines differ by dash as well as by colour."""
-    colour, dash = COLOURS[number % len(COLOURS)], _DASHES[number % len(_DASHES)]
+    colour, dash = _COLOURS[number % len(_COLOURS)], _DASHES[number % len(_DASHES)]
     return {
         "mode": "lines",
         "name": escape(name, quote=False),

@@ -8,10 +8,10 @@ from acvd.mqtt.messages import Checks, Status
 from acvd.rig.model import Rig
 from dashboard.views import visitor
 from dashboard.views.elements import element
-from dashboard.views.text import amount, table
+from dashboard.views.text import amount, shown_unit, table
 
 _MARKS = {"bad": "■", "warn": "▲", "good": "✓", "": "·"}  # the worst first
-_TONES = {"ok": "good", "pas": "good", "war": "warn", "fai": "bad", "err": "bad"}
+_TONES = {"ok": "good", "warning": "warn", "fail": "bad"}
 
 
 def render() -> None:
@@ -39,7 +39,7 @@ def _checks(checks: Checks | None) -> None:
     if checks is None:
         table([], [["The service has not checked the rig yet."]], "Checks")
     else:
-        found = [(_TONES.get(f.status.lower()[:3], ""), f) for f in checks.findings]
+        found = [(_TONES.get(f.status, ""), f) for f in checks.findings]
         found.sort(key=lambda item: list(_MARKS).index(item[0]))
         when = datetime.datetime.fromtimestamp(checks.time)
         table(
@@ -81,8 +81,9 @@ def _channels(rig: Rig) -> None:
         if channel.calibration_due and channel.calibration_due < datetime.date.today():
             due, tones[number] = f"▲ {due}, overdue", "warn"
         volts = "{:g} to {:g} V".format(*channel.volts)
-        reads = " to ".join(amount(end, channel.unit) for end in channel.range)
-        gain = f"{amount(channel.gain, channel.unit)} a volt"
+        factor, unit = shown_unit(channel.unit)
+        reads = "{:.6g} to {:.6g} {}".format(*(end * factor for end in channel.range), unit)
+        gain = f"{channel.gain * factor:.6g} {unit} per V"
         rows.append((name, channel.input or "–", channel.sensor or "–", volts, reads, gain, due))
     columns = ["Channel", "Input", "Sensor", "Signal", "Reads as", "Gain", "Calibration due"]
     table(columns, rows, tones=tones)

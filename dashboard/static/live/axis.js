@@ -3,7 +3,7 @@
 import { STATE_MARKS } from "../shell/bar.js";
 import { capital, h, rebuild, say, set } from "../shell/dom.js";
 import { Loop } from "./loop.js";
-import { modeColour } from "./plot.js";
+import { figure, modeColour } from "./plot.js";
 import { Specimen } from "./specimen.js";
 import { Strips } from "./strips.js";
 
@@ -22,7 +22,8 @@ function indexBars(layout, indices, chosen) {
     const bar = h("i");
     bar.style.cssText = `width: ${largest ? (100 * Math.max(0, index ?? 0)) / largest : 0}%`;
     bar.style.background = modeColour(layout, mode);
-    const value = index == null ? "–" : Math.abs(index) < 1e-3 || Math.abs(index) >= 1e3 ? index.toExponential(1) : index.toPrecision(3);
+    const plain = index === 0 || (Math.abs(index) >= 0.01 && Math.abs(index) < 1e6);
+    const value = index == null ? "–" : plain ? (index ? figure(index) : "0") : index.toExponential(1);
     return [h(mode === chosen ? "b" : "span", {}, mode === chosen ? `▸${mode}` : mode), h("span.track", {}, bar), h("span.quiet", {}, value)];
   });
 }

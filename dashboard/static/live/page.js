@@ -33,7 +33,7 @@ class LivePage extends FeedElement {
     const problem = layout?.problem ? { headline: "This rig cannot be shown", cause: layout.problem } : stale;
     this.notice.hidden = !problem || problem.early;
     say(this.headline, problem?.headline ?? "");
-    say(this.cause, problem ? problem.cause + (state && stale ? ". What is shown here is old." : "") : "");
+    say(this.cause, problem ? problem.cause + (state && stale ? ". What is greyed out is old." : "") : "");
     if (!layout?.axes || !state) {
       this.#built = null;
       return this.body.replaceChildren();
@@ -79,8 +79,9 @@ class LivePage extends FeedElement {
     if (!forced && drawn.version === history.version) return;
     const look = forced || !drawn.look.ink ? readLook() : drawn.look;
     this.#drawn = { theme, history, look, version: history.version };
-    // Times count from the start of the latest motion, as they do in its recording.
-    const zero = feed.state?.experiment?.time_zero ?? 0;
+    // While a motion is in view, times count from its start, as in its recording; else from now.
+    const { time_zero: began, duration } = feed.state?.experiment ?? {};
+    const zero = began != null && history.end - began < duration + this.#span ? began : history.end;
     const view = { history, layout: this.#built.layout, span: this.#span, first: history.since(this.#span), zero };
     for (const card of [...this.axes, ...this.towers, this.channel]) card.draw(look, view, forced);
     this.dispatchEvent(new CustomEvent("acvd-drawn", { bubbles: true, detail: history.acquired }));

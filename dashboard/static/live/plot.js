@@ -18,7 +18,10 @@ export function figure(value, digits = 3) {
   return value.toFixed(decimals).replace(/^-(?=0\.?0*$)/, "").replace("-", "−");
 }
 
-export const tick = (value) => String(Number(value.toPrecision(6))).replace("-", "−");
+export function tick(value) {
+  const rounded = Number(value.toPrecision(6));
+  return (rounded && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded)).replaceAll("-", "−");
+}
 
 /** The next round number at or above `value`. */
 export function roundUp(value, steps = [1, 1.5, 2, 3, 4, 6, 8, 10]) {
@@ -33,6 +36,8 @@ export function readLook() {
 }
 
 export class Plot {
+  #size = null;
+
   constructor(label) {
     this.canvas = h("canvas", { role: "img", "aria-label": label });
     this.element = h("div.plot", {}, this.canvas);
@@ -48,7 +53,11 @@ export class Plot {
   begin(look) {
     const [width, height] = [this.width, this.height].map((size) => Math.round(size * devicePixelRatio));
     if (!width || !height || !look.ink) return false;
-    if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
+    if (this.#size !== (this.#size = [width, height, devicePixelRatio].join())) {
+      Object.assign(this.canvas, { width, height });
+      // One screen pixel for each of its own, or it would be blurred.
+      this.canvas.style.cssText = `width: ${width / devicePixelRatio}px; height: ${height / devicePixelRatio}px`;
+    }
     this.look = look;
     this.pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     this.pen.clearRect(0, 0, this.width, this.height);

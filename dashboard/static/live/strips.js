@@ -16,7 +16,7 @@ export class Strips extends Plot {
     const frame = { history, layout, first, left, right, x };
     if (axis) this.#bands(frame, axis, top, bottom);
     const step = roundUp((5 * em * span) / (right - left), [1, 2, 5, 10]);
-    for (let t = Math.ceil((history.end - span - zero) / step) * step; t + zero <= history.end; t += step) {
+    for (let t = Math.ceil((history.end - zero - span) / step) * step; t + zero <= history.end; t += step) {
       this.line([[x(t + zero), top], [x(t + zero), bottom]], look.grid);
       if (x(t + zero) < right - em) this.text(`${tick(t)} s`, x(t + zero), bottom + 0.65 * em, { align: "center" });
     }

@@ -4,7 +4,7 @@ import { account, paintAccount, showPanel } from "./account.js";
 import { stop } from "./commands.js";
 import { address, h, rebuild, say, set } from "./dom.js";
 import { feed } from "./feed.js";
-import { staleness } from "./freshness.js";
+import { staleness, stateIsFresh } from "./freshness.js";
 import { describe, fraction, isRunning } from "./progress.js";
 import { operator } from "./session.js";
 import { toasts } from "./toasts.js";
@@ -40,6 +40,7 @@ export const bar = h(
 export function paintBar() {
   const stale = staleness();
   set(document.documentElement, "data-feed", stale ? (stale.early ? "connecting" : "stale") : "live");
+  set(document.documentElement, "data-supervisor", stateIsFresh() ? "live" : "stale");
   say(headline, stale?.headline ?? "");
   say(cause, stale?.cause ?? "");
   rebuild(chooser, [feed.rigs, feed.rig], () =>

@@ -10,7 +10,9 @@ const USUAL = 10;
 const HARDWARE = "Use the hardware emergency stop.";
 const waiting = new Map();
 
-feed.addEventListener("outcome", ({ detail }) => waiting.get(detail.id)?.(detail));
+feed.addEventListener("outcome", ({ detail }) => waiting.get(detail.id)?.resolve(detail));
+// A reply that was due on a connection that broke is asked for again; the command runs once.
+feed.addEventListener("connected", () => waiting.forEach(({ request }) => request()));
 
 function deliver(command, args) {
   // crypto.randomUUID is missing on plain HTTP from another PC.
@@ -20,10 +22,10 @@ function deliver(command, args) {
   const order = { id, token: operator()?.token, rig, instance, uptime, command, arguments: args };
   return new Promise((resolve) => {
     const silence = { ok: false, message: "no answer from the dashboard's server", warnings: [] };
-    waiting.set(id, resolve);
     setTimeout(resolve, 1000 * (PATIENCE[command] ?? USUAL), silence);
     const request = () => waiting.has(id) && post("acvd/command", order).then(resolve, retry);
     const retry = () => (command === "stop" ? setTimeout(request, 300) : resolve(silence));
+    waiting.set(id, { resolve, request });
     // A stop goes both ways. The gateway knows it again by its id.
     if (!feed.send(JSON.stringify(order)) || command === "stop") request();
   }).finally(() => waiting.delete(id));

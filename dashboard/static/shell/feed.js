@@ -5,7 +5,7 @@ import { History } from "./history.js";
 
 const DRIFT = 1e-3; // the most by which two PCs' clocks run apart, in s/s
 const EVENTS = 100;
-const SILENCE = 4; // s, after which a connection that looks open is replaced
+const SILENCE = 8; // half seconds, after which a connection that looks open is replaced
 
 export const now = () => performance.now() / 1000;
 
@@ -15,7 +15,8 @@ class Feed extends EventTarget {
   problem = null;
   #socket = null;
   #offset = Infinity; // our clock less the gateway's, over the quickest delivery
-  #heard = 0;
+  #ticked = 0;
+  #silent = 0;
 
   constructor() {
     super();
@@ -23,8 +24,8 @@ class Feed extends EventTarget {
     this.wanted = new URLSearchParams(location.search).get("rig") ?? sessionStorage.getItem("acvd.rig");
     this.#connect();
     setInterval(() => {
-      const closed = this.#socket.readyState === WebSocket.CLOSED;
-      if (closed || now() - this.#heard > SILENCE) this.#connect();
+      // Counted in turns of this timer, so that a busy page is not taken for a dead connection.
+      if (this.#socket.readyState === WebSocket.CLOSED || ++this.#silent > SILENCE) this.#connect();
     }, 500);
   }
 
@@ -62,18 +63,22 @@ class Feed extends EventTarget {
     const url = address("acvd/feed");
     url.protocol = url.protocol.replace("http", "ws");
     if (this.wanted) url.searchParams.set("rig", this.wanted);
-    this.#heard = now();
+    this.#silent = 0;
     this.#offset = Infinity;
     this.#socket = new WebSocket(url);
     this.#socket.binaryType = "arraybuffer";
-    this.#socket.onmessage = ({ data }) => this.#receive(decode(data));
+    this.#socket.onmessage = ({ data }) => {
+      this.#silent = 0;
+      this.send("read");
+      for (const frame of decode(data)) this.#receive(frame);
+    };
   }
 
   #receive({ kind, born, body }) {
     if (kind === "tick") {
       if (this.#offset === Infinity) this.#begin(body.rig);
-      this.#offset = Math.min(this.#offset + DRIFT * (now() - this.#heard), now() - born);
-      this.#heard = now();
+      this.#offset = Math.min(this.#offset + DRIFT * (now() - this.#ticked), now() - born);
+      this.#ticked = now();
       Object.assign(this, body);
       // Once a rig has been shown, the page never moves to another by itself.
       if (this.status) sessionStorage.setItem("acvd.rig", (this.wanted = this.rig));
@@ -90,15 +95,19 @@ class Feed extends EventTarget {
   #begin(rig) {
     if (rig !== this.rig) this.#forget();
     this.history = new History(); // the gateway sends its own again
+    this.dispatchEvent(new Event("connected"));
   }
 }
 
-function decode(data) {
-  if (typeof data === "string") return JSON.parse(data);
-  const length = new DataView(data).getUint32(0, true);
-  const frame = JSON.parse(new TextDecoder().decode(new Uint8Array(data, 4, length)));
-  frame.body.values = new Float32Array(data, 4 + length);
-  return frame;
+function* decode(batch) {
+  const [view, decoder] = [new DataView(batch), new TextDecoder()];
+  for (let at = 0; at < batch.byteLength; ) {
+    const [header, values] = [view.getUint32(at, true), view.getUint32(at + 4, true)];
+    const frame = JSON.parse(decoder.decode(new Uint8Array(batch, at + 8, header)));
+    if (values) frame.body.values = new Float32Array(batch, at + 8 + header, values / 4);
+    at += 8 + header + values;
+    yield frame;
+  }
 }
 
 export const feed = new Feed();

@@ -3,14 +3,18 @@
 import { feed, now } from "./feed.js";
 
 const LIMIT = 1; // s
-const opened = now();
+const GRACE = 3; // s for a new page to catch up. It does not claim to be live meanwhile
+let patientUntil = now() + GRACE;
 
 /** Null while all is fresh; otherwise a headline and its cause. */
 export function staleness() {
   const age = Math.max(feed.age("samples"), feed.age("state"));
   const ended = feed.status?.online === false;
-  if (age <= LIMIT && !ended) return null;
-  if (age === Infinity && now() - opened < 2) return { headline: "Connecting", cause: "", early: true };
+  if (age <= LIMIT && !ended) {
+    patientUntil = 0;
+    return null;
+  }
+  if (now() < patientUntil) return { headline: "Connecting", cause: "", early: true };
   const span = age < 120 ? `${Math.floor(age)} s` : `${Math.floor(age / 60)} min`;
   return { headline: age > LIMIT && age < Infinity ? `NO LIVE DATA for ${span}` : "NO LIVE DATA", cause: cause(ended) };
 }
@@ -19,11 +23,11 @@ export function staleness() {
 export const stateIsFresh = () => Boolean(feed.state && feed.status?.online) && feed.age("state") <= LIMIT;
 
 function cause(ended) {
-  if (feed.age("tick") > 0.9) return "the dashboard's server cannot be reached";
+  if (feed.age("tick") > 0.9) return "the dashboard's server is not answering";
   if (feed.problem) return feed.problem;
   if (!feed.status) return "no service has been heard: start one with “acvd serve”";
   if (ended) return "the service has stopped";
-  if (!stateIsFresh()) return "the service is not answering";
+  if (!stateIsFresh()) return "the service is silent, or its news is arriving late";
   const failed = Object.values(feed.state.axes).find((axis) => axis.state === "fail-safe");
   return `the rig is giving no samples${failed ? `: ${failed.cause}` : ""}`;
 }

@@ -16,7 +16,7 @@ from dashboard.views.elements import element
 from dashboard.views.experiment import forms, outlook
 from dashboard.views.experiment.library import list_files
 from dashboard.views.experiment.preview import Step, drive_signal, preview
-from dashboard.views.experiment.upload import uploader
+from dashboard.views.experiment.upload import choose_uploaded, uploader
 from dashboard.views.text import literal, missing_folder, table
 
 
@@ -41,10 +41,11 @@ def render() -> None:
 
 
 def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
+    choose_uploaded()
+    st.session_state.setdefault("experiment.kind", "earthquake")
     kind = st.segmented_control(
         "Experiment",
         list(forms.FORMS),
-        default="earthquake",
         format_func=str.title,
         required=True,
         label_visibility="collapsed",
@@ -57,7 +58,7 @@ def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
             uploader(folder, rig)
         else:
             missing_folder(folder.parent, "no motion can be chosen or uploaded")
-    own = forms.FORMS[kind](rig, files)
+    own = forms.FORMS[kind or "earthquake"](rig, files)
     common = forms.common(rig, visitor.rig_view().status)
     if own is None:
         return None

@@ -11,7 +11,12 @@ from dashboard.views import visitor
 from dashboard.views.experiment.library import is_plan, store
 from dashboard.views.text import literal
 
-_ROUND, _OUTCOME = "upload.round", "upload.outcome"
+_ROUND, _OUTCOME, _CHOICES = "upload.round", "upload.outcome", "upload.choices"
+
+
+def choose_uploaded() -> None:
+    """Call this before any input is drawn: after that, Streamlit lets nothing change it."""
+    st.session_state.update(st.session_state.pop(_CHOICES, {}))
 
 
 def uploader(folder: Path, rig: Rig) -> None:
@@ -41,6 +46,7 @@ def uploader(folder: Path, rig: Rig) -> None:
     if motions := [name for name in names if not is_plan(name)]:
         for i, axis in enumerate(rig.axes):
             choices[f"experiment.motion.{axis}"] = motions[i] if i < len(motions) else None
-    choices |= {"experiment.plan": name for name in names if is_plan(name)}
-    st.session_state.update(choices)
+    if plans := [name for name in names if is_plan(name)]:
+        choices |= {"experiment.kind": "plan", "experiment.plan": plans[0]}
+    st.session_state[_CHOICES] = choices
     st.rerun()

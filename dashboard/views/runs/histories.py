@@ -50,7 +50,7 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
     )
     units = {name: shown_unit(run.units[name]) for name in signals}
     titles = [f"{name} [{unit}]" if unit else name for name, (_, unit) in units.items()]
-    figure = charts.stacked([*titles, f"mode_{axis}"], 100)
+    figure = charts.stacked([*titles, f"mode_{axis}"], 85)
     modes: set[str] = set()
     for number, (each, seen) in enumerate(shown):
         label = each.name + " (simulated)" * each.simulated
