@@ -24,8 +24,6 @@ def program_for(experiment: Experiment, rig: Rig, device: DeviceInfo) -> Program
     played = drive.kind in device.plays and not experiment.triggered
     if played and not simulated:
         rig.wiring().check_drive(drive)
-    if played and not simulated:
-        rig.wiring().check_drive(drive)
     return Program(
         source=drive if played else _trigger(drive, rig),
         duration=drive.duration,

@@ -1,0 +1,97 @@
+"""What is kept when the service stops reading, or the disk stops writing."""
+
+import errno
+import os
+import pickle
+
+import numpy as np
+
+from acvd.control import link
+from acvd.control.protocol import Report
+from acvd.rig.load import load_rig
+from acvd.runs.create import create_run
+from acvd.runs.run import open_run
+from acvd.service import recorder
+from daq.backend import DeviceInfo
+from daq.recording.batch import Batch
+from daq.recording.folder import RunWriter
+from tests.support.ni import until
+
+RIG = load_rig()
+
+
+def batch(number, events=(), size=50):
+    volts = np.full((size, len(RIG.channels)), number, np.float32)
+    decisions = np.zeros((size, 2, 2), np.int16)
+    events = [{"sample": number * size, **event} for event in events]
+    return Batch(number * size, volts, decisions, np.zeros(24), events, {"number": [number]})
+
+
+def test_the_control_process_drops_samples_but_no_fault_for_a_stalled_service(monkeypatch):
+    monkeypatch.setattr(link, "MAX_BACKLOG", 1_000_000)
+    (orders_in, orders_out), (reports_in, reports_out) = os.pipe(), os.pipe()
+    with open(orders_in, "rb") as source, open(orders_out, "wb"), open(reports_out, "wb") as sink:
+        end = link.Link(source, sink)
+
+        def report(number, events=()):
+            end.report(Report(batch(number, events, 1000), 0, [], (), (), [], [], False, 1, True))
+
+        for number in range(100):
+            report(number, [{"kind": "fault"}] if number == 90 else [])
+        with open(reports_in, "rb") as reports:
+            received = [pickle.load(reports)]
+            while not received[-1].batch.events:
+                received.append(pickle.load(reports))
+            assert len(received) < 20 and len(received[-1].batch.volts) == 0
+            report(100)
+            assert pickle.load(reports).after_loss
+            end.close()
+
+
+def recording(folder):
+    about = {"kind": "earthquake", "title": ""}
+    device = DeviceInfo("test", 100, True, ())
+    result = recorder.Recorder(RIG, 100, lambda: create_run(folder, RIG, device, about))
+    result.begin(0)
+    return result
+
+
+def fill_the_disk(monkeypatch, folder):
+    full, flush = [folder], RunWriter.flush
+
+    def failing(self, sync=True):
+        if self.folder in full:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        flush(self, sync)
+
+    monkeypatch.setattr(RunWriter, "flush", failing)
+    return full
+
+
+def test_a_run_is_rescued_from_a_disk_that_stays_full(tmp_path, monkeypatch):
+    fill_the_disk(monkeypatch, tmp_path / "run")
+    writing = recording(tmp_path / "run")
+    for number in range(10):
+        writing.add(batch(number))
+    until(lambda: "No space left" in writing.trouble)
+    writing.close()
+    run = open_run(writing.closed.result(60))
+    assert run.folder.parent.name == "rescued" and run.complete
+    assert (run.summary["samples"], run.summary["lost_samples"]) == (500, 0)
+
+
+def test_memory_is_bounded_and_the_loss_is_a_visible_gap(tmp_path, monkeypatch):
+    monkeypatch.setattr(recorder, "MAX_BACKLOG", 30_000)
+    full = fill_the_disk(monkeypatch, tmp_path / "run")
+    writing = recording(tmp_path / "run")
+    for number in range(20):
+        writing.add(batch(number))
+    until(lambda: "No space left" in writing.trouble)
+    full.clear()
+    until(lambda: not writing.trouble)
+    writing.add(batch(20))
+    writing.close()
+    run = open_run(writing.closed.result(60))
+    ((_, resumed),) = run.summary["gaps"]
+    assert resumed == 10.0 and run.summary["samples"] + run.summary["lost_samples"] == 21 * 50
+    assert list(run.batches())[-1].snapshot == {"number": [20]}
