@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from acvd.buildings.catalogue import Control, roof_damper
-from acvd.buildings.sweep import sweep
+from acvd.buildings.sweeps import sweep
 from benchmarks._opensees import run_opensees
 from daq.arrays import Floats
 from sim.building.builtin import tower30
@@ -121,9 +121,8 @@ def scaling(motion: Motion) -> None:
     for jobs in sorted({1, os.cpu_count() or 1}):
         start = time.perf_counter()
         cases = sweep(tower, [motion], scales=np.linspace(0.1, 1.5, 40).tolist(), jobs=jobs).cases
-        print(
-            f"sweep on {jobs} cores: {len(cases) / (time.perf_counter() - start):.0f} cases a second"
-        )
+        rate = len(cases) / (time.perf_counter() - start)
+        print(f"sweep on {jobs} cores: {rate:.0f} cases a second")
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from acvd.buildings.catalogue import Control
-from acvd.buildings.sweep import sweep
+from acvd.buildings.sweeps import sweep
 from daq.arrays import Floats
 from daq.errors import InputWarning
 from daq.readers import read_file

@@ -6,7 +6,7 @@ from itertools import product
 from pathlib import Path
 
 from acvd.buildings import plots, present
-from acvd.buildings.sweep import Sweep
+from acvd.buildings.sweeps import Sweep
 from acvd.plotting import save_figure
 from sim.motions.drive import write_columns, write_new
 

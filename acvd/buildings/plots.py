@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from acvd.buildings.sweep import Option, Sweep
+from acvd.buildings.sweeps import Option, Sweep
 from acvd.plotting import COLOURS, DASHES, literal, new_figure
 from sim.building.dampers import Acvd
 from sim.building.response import Response

@@ -8,7 +8,7 @@ from typing import Any
 
 from rich.table import Table
 
-from acvd.buildings.sweep import Case, Sweep
+from acvd.buildings.sweeps import Case, Sweep
 from acvd.cli.output import out
 from daq.arrays import Floats
 from sim.building.model import Building

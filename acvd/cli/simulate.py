@@ -95,7 +95,7 @@ def simulate(
     from acvd.buildings import present
     from acvd.buildings.building_file import load_building
     from acvd.buildings.catalogue import Control
-    from acvd.buildings.sweep import sweep
+    from acvd.buildings.sweeps import sweep
     from sim.motions.load import load_motion
 
     settings = {key: value for key, value in given.items() if value is not None}
