@@ -19,6 +19,7 @@ from daq.recording.batch import Batch
 from sim.rig.rig import SimulatedRig
 
 Script = Mapping[int, Action | Callable[[Supervisor], None]]
+_ABOUT = {"kind": "earthquake", "title": "Synthetic motion"}
 
 
 def record(
@@ -27,7 +28,7 @@ def record(
     blocks: Iterable[Floats],
     script: Script = {},
     kind: DriveKind = "acceleration",
-    about: Mapping[str, Any] = {"kind": "earthquake", "title": "Synthetic motion"},
+    about: Mapping[str, Any] = _ABOUT,
 ) -> Run:
     """Each (sample, axis) block of the drive is a batch; ``script`` acts before a block's number.
 

@@ -107,10 +107,8 @@ def provenance(validation: Validation, model_source: str | None) -> Section:
         ("created", manifest["created"]),
         ("rig", manifest["rig"]),
         ("device", manifest["device"]),
-        (
-            "samples",
-            f"{summary['samples']:,} at {run.rate:g} Hz, from {summary['start']:.2f} to {summary['end']:.2f} s",
-        ),
+        ("samples", f"{summary['samples']:,} at {run.rate:g} Hz"),
+        ("time", f"{summary['start']:.2f} to {summary['end']:.2f} s"),
         ("law", law.kind + windows * (law.kind != "predictive")),
         ("model", model_source or "the run's own rig file"),
         *((key, value) for key, value in about.get("details", {}).items() if key != "steps"),
@@ -123,7 +121,9 @@ def provenance(validation: Validation, model_source: str | None) -> Section:
             rows.append((f"SHA-256 of {name}", hashlib.file_digest(file, "sha256").hexdigest()))
     rows.append(("this report", f"acvd {acvd.__version__}, {now()}"))
     cells = [
-        [key.replace("_", " "), _flat(value)[:600]] for key, value in rows if value is not None
+        [key.replace("_", " "), _flat(value)[:600]]
+        for key, value in rows
+        if value not in (None, [])
     ]
     return Section("Provenance", tables=[Table([], cells)])
 

@@ -14,6 +14,8 @@ from acvd.validation.validate import Validation
 
 _MOST_STEPS = 4000  # of a timeline, drawn one by one
 _MOST_BANDS = 200
+# Plotly would drop a step whose corners lie on one line.
+_STEPS: dict[str, Any] = {"line_shape": "hv", "line_simplify": False, "connectgaps": True}
 
 
 def signals_figure(gathered: Gathered, axis: str) -> Any:
@@ -88,7 +90,7 @@ def _add_timeline(made: Any, row: int, run: Run, timeline: Sequence[Any], name: 
         envelope.add(times, codes)
         times, codes = envelope.line()
     look = (style.MEASURED, 2.2) if name == "recorded" else (style.MODEL, 1.0)
-    made.add_trace(style.line(times, codes, name, *look, line_shape="hv", connectgaps=True), row, 1)
+    made.add_trace(style.line(times, codes, name, *look, **_STEPS), row, 1)
     made.update_yaxes(
         title_text="mode", tickvals=list(range(len(modes))), ticktext=modes, zeroline=False,
         range=[len(modes) - 0.6, -0.4], row=row,
