@@ -30,7 +30,11 @@ def batch(number, events=(), size=50):
 def test_the_control_process_drops_samples_but_no_fault_for_a_stalled_service(monkeypatch):
     monkeypatch.setattr(link, "MAX_BACKLOG", 1_000_000)
     (orders_in, orders_out), (reports_in, reports_out) = os.pipe(), os.pipe()
-    with open(orders_in, "rb") as source, open(orders_out, "wb"), open(reports_out, "wb") as sink:
+    with (
+        os.fdopen(orders_in, "rb") as source,
+        os.fdopen(orders_out, "wb"),
+        os.fdopen(reports_out, "wb") as sink,
+    ):
         end = link.Link(source, sink)
 
         def report(number, events=()):
@@ -38,7 +42,7 @@ def test_the_control_process_drops_samples_but_no_fault_for_a_stalled_service(mo
 
         for number in range(100):
             report(number, [{"kind": "fault"}] if number == 90 else [])
-        with open(reports_in, "rb") as reports:
+        with os.fdopen(reports_in, "rb") as reports:
             received = [pickle.load(reports)]
             while not received[-1].batch.events:
                 received.append(pickle.load(reports))
