@@ -112,6 +112,8 @@ def simulate(
             model, grounds, _items("--damper", damper), scales=scales, mass_ratios=ratios,
             controls=controls, step=positive("--step", step, "s"), jobs=jobs, progress=progress,
         )  # fmt: skip
+    if (settings or laws != ["energy"]) and not any(option.law for option in result.options):
+        raise InputError("--law and the controller's options do nothing: --damper has no ACVD")
     if as_json:
         print_json(present.document(result))
     else:

@@ -1,6 +1,6 @@
 """What a late switch costs (Nakai 2022, §3.6).
 
-python examples/studies/control_delay.py [--waves 1000] [--damping-ratio 0] [--plot FILE.png]
+python examples/studies/control_delay.py [--waves 1000] [--damping-ratio 0.03] [--plot FILE.png]
 
 A one-mode building under white noise jumps from a period of 1 s to a longer one at a
 zero crossing, and the ACVD follows some periods later. Every wave is stepped at once, exactly.
@@ -127,6 +127,6 @@ def main(waves: int, damping_ratio: float, plot: str | None) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--waves", type=int, default=1000)
-    parser.add_argument("--damping-ratio", type=float, default=0.0, help="the building's own")
+    parser.add_argument("--damping-ratio", type=float, default=0.03, help="the building's own")
     parser.add_argument("--plot")
     main(**vars(parser.parse_args()))

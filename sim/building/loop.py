@@ -25,6 +25,7 @@ class Valves(NamedTuple):
     dampings: Floats  # (mode,)
     noise: Floats  # (sample, 4) for the predictive law
     lag: int  # samples
+    threshold: float = 0.0  # m/s²: as on a rig, noise alone must not work the valves
 
 
 @kernel
@@ -65,7 +66,7 @@ def run_predictive(
         _advance(frame, units, run, sample, False)
         noise = valves.noise[sample]
         accel = run.history[ROOF_ACCEL, sample] + noise[0]
-        shaken |= abs(accel) > 0.03  # as the supervisor does: noise alone must not work the valves
+        shaken |= abs(accel) > valves.threshold
         lower, upper, force = u.y + noise[1], u.x - u.y + noise[2], u.force + noise[3]
         predictive.step(model, state, 0, accel, lower, upper, force, shaken)
         _command(units, run.modes, valves, sample, state.mode[0])

@@ -19,6 +19,7 @@ from sim.building.takeda import Records
 from sim.motions.motion import Motion
 
 CONTROL_PERIOD = 0.01
+_THRESHOLD = 6.0  # times the accelerometer's noise: the predictive law waits for such shaking
 _MOST_STEPS = 50_000_000
 
 
@@ -76,7 +77,8 @@ def _run_acvd(frame: Frame, units: Records, run: loop.Run, acvd: Acvd) -> None:
         loop.run_published(frame, units, run, loop.Valves(dampings, np.zeros((0, 4)), lag), *law)
     else:
         noise = np.random.default_rng(acvd.noise.seed).standard_normal((len(run.modes), 4))
-        valves = loop.Valves(dampings, noise * acvd.noise.levels(acvd.damper.mass), lag)
+        noise *= acvd.noise.levels(acvd.damper.mass)
+        valves = loop.Valves(dampings, noise, lag, _THRESHOLD * acvd.noise.accel)
         predictive = build_predictive([acvd.damper], acvd.law, CONTROL_PERIOD)
         loop.run_predictive(frame, units, run, valves, *predictive)
 
