@@ -25,12 +25,17 @@ def kernel(function: _F) -> _F:
     Reference counting is off, since it would cost more than the arithmetic. So is fast-math,
     so that every machine rounds alike and recordings replay exactly.
     """
-    return cast(_F, _Kernel(function))
+    return cast(_F, _Kernel(function, inline=False))
+
+
+def inlined(function: _F) -> _F:
+    """A kernel for an inner loop, where passing its arrays would cost as much as its work."""
+    return cast(_F, _Kernel(function, inline=True))
 
 
 class _Kernel:
-    def __init__(self, function: Any) -> None:
-        self.function = function
+    def __init__(self, function: Any, inline: bool) -> None:
+        self.function, self._inline = function, inline
         self.checksum = _checksum(inspect.getmodule(function))
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
@@ -46,7 +51,7 @@ class _Kernel:
         import numba
 
         options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-        dispatcher = numba.njit(**options)(self.function)
+        dispatcher = numba.njit(**options, forceinline=self._inline)(self.function)
         # numba would notice a change to this file only, and keep running a callee's old code.
         sources = sorted({reached.checksum for reached in self._reach(set())})
         dispatcher._cache._cache_file._source_stamp = tuple(sources)

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from controller.compiled import Floats, Ints, kernel
+from controller.compiled import Floats, Ints, inlined, kernel
 
 _TINY = 1e-150  # a decaying filter would otherwise end among slow subnormal numbers
+_Four = tuple[float, float, float, float]
 
 
 class LawModel(NamedTuple):
@@ -40,7 +41,7 @@ def restart(model: LawModel, state: LawState, axis: int) -> None:
     state.recent[axis] = 0.0
 
 
-@kernel
+@inlined
 def step(model: LawModel, state: LawState, axis: int, accel: float, may_switch: bool) -> bool:
     """Take one sample of base acceleration. True if a window ended on it.
 
@@ -68,7 +69,7 @@ def step(model: LawModel, state: LawState, axis: int, accel: float, may_switch: 
     return bool(ended)
 
 
-@kernel
+@inlined
 def _filter(g: Floats, z: Floats, accel: float) -> None:
     z0, z1, z2, last = z[0], z[1], z[2], z[3]
     for i in range(3):
@@ -77,24 +78,33 @@ def _filter(g: Floats, z: Floats, accel: float) -> None:
     z[3] = accel
 
 
-@kernel
+@inlined
 def _advance(model: LawModel, state: LawState, axis: int, before: float, now: float) -> None:
     for mode in range(state.sums.shape[1]):
-        g, out = model.steps[axis, mode], model.outputs[axis, mode]
+        g, out = model.steps[axis, mode], _four(model.outputs[axis, mode])
         x, sums = state.tmds[axis, mode], state.sums[axis, mode]
+        # As tuples they stay in registers; the compiler cannot know that x never overlaps g.
+        g0, g1, g2, g3 = _four(g[0]), _four(g[1]), _four(g[2]), _four(g[3])
         u0 = g[0, 4] * before + g[0, 5] * now
         u1 = g[1, 4] * before + g[1, 5] * now
         u2 = g[2, 4] * before + g[2, 5] * now
         u3 = g[3, 4] * before + g[3, 5] * now
         for slot in range(len(sums)):
-            a, b, c, d = x[0, slot], x[1, slot], x[2, slot], x[3, slot]
-            y0 = g[0, 0] * a + g[0, 1] * b + g[0, 2] * c + g[0, 3] * d + u0
-            y1 = g[1, 0] * a + g[1, 1] * b + g[1, 2] * c + g[1, 3] * d + u1
-            y2 = g[2, 0] * a + g[2, 1] * b + g[2, 2] * c + g[2, 3] * d + u2
-            y3 = g[3, 0] * a + g[3, 1] * b + g[3, 2] * c + g[3, 3] * d + u3
-            x[0, slot], x[1, slot], x[2, slot], x[3, slot] = y0, y1, y2, y3
-            y = out[0] * y0 + out[1] * y1 + out[2] * y2 + out[3] * y3
+            z = x[0, slot], x[1, slot], x[2, slot], x[3, slot]
+            z = _dot(g0, z) + u0, _dot(g1, z) + u1, _dot(g2, z) + u2, _dot(g3, z) + u3
+            x[0, slot], x[1, slot], x[2, slot], x[3, slot] = z
+            y = _dot(out, z)
             sums[slot] += y * (now if model.input_energy else y)
+
+
+@inlined
+def _four(row: Floats) -> _Four:
+    return row[0], row[1], row[2], row[3]
+
+
+@inlined
+def _dot(a: _Four, b: _Four) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
 
 
 @kernel
