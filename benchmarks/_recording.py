@@ -26,7 +26,7 @@ def record(
     folder: Path,
     rig: Rig,
     blocks: Iterable[Floats],
-    script: Script = {},
+    script: Script | None = None,
     kind: DriveKind = "acceleration",
     about: Mapping[str, Any] = _ABOUT,
 ) -> Run:
@@ -48,7 +48,7 @@ def record(
     writer.begin(supervisor.sample)
     summary, snapshot = Summary(rig, rate, supervisor.sample), supervisor.snapshot()
     for number, drive in enumerate(blocks):
-        if (step := script.get(number)) is not None:
+        if script and (step := script.get(number)):
             supervisor.apply(step) if isinstance(step, Action) else step(supervisor)
             plant.write(supervisor.relays)
         first, offsets = supervisor.sample, supervisor.offsets

@@ -24,7 +24,7 @@ from benchmarks._recording import record
 from daq.arrays import Floats
 
 RATE = 1000
-_READ = "import sys; from acvd.runs.run import open_run; sum(1 for _ in open_run(sys.argv[1]).batches())"
+_READ = "import sys, acvd.runs.run as r; sum(1 for _ in r.open_run(sys.argv[1]).batches())"
 
 
 def shaking(seconds: float) -> Iterator[Floats]:
@@ -54,7 +54,8 @@ def measure(arguments: list[str]) -> tuple[str, str]:
                 break
             time.sleep(0.02)
         child.wait()
-        cost = f"{time.perf_counter() - began:6.1f} s ({processor:.1f} s of CPU), {memory / 1e6:.0f} MB"
+        seconds = time.perf_counter() - began
+        cost = f"{seconds:6.1f} s ({processor:.1f} s of CPU), {memory / 1e6:.0f} MB"
         output.seek(0)
         return cost, output.read().decode()
 

@@ -92,7 +92,7 @@ def _show(result: "Fit", tracks: list["PeriodTrack"]) -> None:
                 f"{e.nominal / 1e3:.5g}",
                 f"{e.value / 1e3:.5g} ± {e.uncertainty / 1e3:.2g}",
                 unit_of(name),
-                f"{e.deviation:+.1%}" if e.nominal else "-",
+                f"{e.deviation:+z.1%}" if e.nominal else "-",
             ]
             for name, e in found.parameters.items()
         ]

@@ -84,7 +84,7 @@ def check_physics(
     errors = [e for found in check.axes.values() for e in found.fitted_errors.values()]
     deviations = [e.deviation for found in check.axes.values() for e in found.damping.values()]
     findings = [f"model error up to {max(errors):.1%}"] if errors else []
-    findings += [f"damping up to {max(deviations, key=abs):+.1%} off"] if deviations else []
+    findings += [f"damping up to {max(deviations, key=abs):+z.1%} off"] if deviations else []
     check.checked = bool(findings)
     check.finding = ", ".join(findings) or "no motion of the specimen was measured"
     return check

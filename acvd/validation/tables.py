@@ -52,7 +52,7 @@ def damping_table(validation: Validation) -> Table:
             mode,
             f"{e.nominal / 1e3:.4g}",
             f"{e.value / 1e3:.4g} ± {e.uncertainty / 1e3:.2g}",
-            f"{e.deviation:+.1%}",
+            f"{e.deviation:+z.1%}",
             "FAIL" if row in outside else "pass",
         ]
         for row, (axis, mode, e) in enumerate(fits)

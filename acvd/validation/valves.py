@@ -95,7 +95,7 @@ class ValveWatch:
         if not check.checked:
             check.finding = "the run does not hold both commands and drive voltages"
         elif switches:
-            check.finding = f"{switches:,} switches, the slowest in {slowest * 1e3:.0f} ms"
+            check.finding = f"{switches:,} followed, the slowest in {slowest * 1e3:.0f} ms"
         else:
             check.finding = "no valve switched"
         return check

@@ -17,7 +17,11 @@ from daq.errors import InputError, InputWarning
 from tests.support.runs import make_rig, shake, sweep
 
 MAP = Path(__file__).with_name("format-1-map.toml")
-MINIMAL = 'format = 1\ndt = 0.01\n[channels]\ntable_accel_x = { column = "acc", unit = "gal" }\n'
+MINIMAL = """format = 1
+dt = 0.01
+[channels]
+table_accel_x = { column = "acc", unit = "gal", zero = false }
+"""
 MODES = 'modes.x = { column = "valve", values = { A = 1, C = 2, D = 3 } }\n'
 DECISIONS = MINIMAL.replace("[channels]", MODES + "[channels]")
 
@@ -124,9 +128,9 @@ def test_the_window_phase_is_found(tmp_path, start):
 
 
 def test_a_near_tie_is_marked_and_a_plain_error_fails(tmp_path):
-    log, decided = other_controller(37)
+    log, decided = other_controller(81)
     switch = np.flatnonzero(np.diff(log["valve"]))[0] + 1
-    a, c, _ = decided.indices[list(decided.window_ends + 37).index(switch), 0]
+    a, c, _ = decided.indices[list(decided.window_ends + 81).index(switch), 0]
     assert 0 < 1 - a / c < 0.05
     log.loc[switch : switch + 99, "valve"] = 1  # one window late
     (tmp_path / "late").mkdir()
@@ -135,14 +139,14 @@ def test_a_near_tie_is_marked_and_a_plain_error_fails(tmp_path):
     assert result.passed and late["near_tie"] and late["start"] == switch / 100
     assert late["margin"] == pytest.approx(1 - a / c, abs=0.005)
 
-    log.loc[1637:1836, "valve"] = 3
+    log.loc[1681:1880, "valve"] = 3
     result = validate_run(imported(tmp_path, log, DECISIONS))
-    assert not result.passed and result.decisions.first_mismatch["time"] == 16.37
+    assert not result.passed and result.decisions.first_mismatch["time"] == 16.81
     assert "logged mode D where the law gives A" in result.problems[0]
 
 
-def test_a_controller_that_never_switched_fails(tmp_path):
-    log, _ = other_controller(0)
+def test_a_near_tie_does_not_excuse_a_controller_that_never_switches(tmp_path):
+    log = other_controller(81)[0][:3400]
     assert not validate_run(imported(tmp_path, log.assign(valve=1), DECISIONS)).passed
 
 
