@@ -23,8 +23,9 @@ class Loop:
         self._simulated = rig.device.kind == "simulated"
         self._on_demand = launch.on_demand and self._simulated
         if launch.fault:
+            away = max(0.0, time.perf_counter() - launch.lost_at)
+            supervisor.skip_to(launch.first_sample + int(away * self._rate))
             supervisor.apply(launch.fault)
-            supervisor.skip_to(launch.first_sample)
         self._reporter = Reporter(supervisor, link)
         self._runner: Runner | None = None
         self._stop_pressed = False

@@ -16,6 +16,7 @@ class Launch:
     device: DeviceInfo | None = None
     first_sample: int = 0
     fault: Action | None = None
+    lost_at: float = 0.0  # on time.perf_counter, which all processes share
 
 
 @dataclass(frozen=True)

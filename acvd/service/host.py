@@ -165,8 +165,9 @@ class ControlHost:
         if last.latched and last.causes[0] not in cause:
             cause = f"{cause}; before that, {last.causes[0]}"
         end, axes = last.batch.end, len(last.states)
+        lost_at = time.perf_counter()
         fault = Action("stop" if last.latched else "device-fault", cause=cause)
-        self._launch = replace(self._launch, first_sample=end + 1, fault=fault)
+        self._launch = replace(self._launch, first_sample=end, fault=fault, lost_at=lost_at)
         recovery = "reset" if last.latched else "restart"
         events: list[dict[str, Any]] = [
             {

@@ -126,7 +126,7 @@ class Supervisor:
     def skip_to(self, sample: int) -> None:
         """Pass over lost samples. The law cannot be trusted across them."""
         if sample > self.sample:
-            if not self.failed:
+            if self.sample and not self.failed:
                 self.apply(Action("bad-measurement", cause="samples were lost"))
             self._machine.status[kernel.NEXT_SAMPLE] = sample
             self._state.signals.clock[:] = sample, 0
