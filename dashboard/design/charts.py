@@ -38,7 +38,7 @@ def show_charts(charts: list[Chart], key: str) -> None:
         layout = {
             "title": {"text": chart.title, "font": {"size": 14}, "y": 0.98, "yanchor": "top"},
             "xaxis": {"title": {"text": chart.x_label, "standoff": 6}},
-            "yaxis": {"title": {"text": chart.y_label, "standoff": 6}, "range": chart.y_range},
+            "yaxis": {"title": {"text": chart.y_label, "standoff": 16}, "range": chart.y_range},
             "legend": {"orientation": "h", "y": 0, "yref": "container", "yanchor": "bottom"},
             "margin": {"l": 56, "r": 8, "t": 30, "b": 40},
         }

@@ -154,7 +154,7 @@ def test_scaling_gives_the_published_specimen():
     assert [mode.damping for mode in specimen.modes] == approx([587e3, 235e3, 94e3], abs=500)
     assert specimen.frame_mass == approx(4.09e3, abs=5)
     assert specimen.lower_stiffness == approx(981.2e3, rel=0.02)  # as measured on the rubber
-    assert [specimen.max_stroke, specimen.max_force] == approx([0.120, 75e3], rel=0.05)
+    assert [specimen.max_stroke, specimen.max_force] == approx([1.5 * 0.120, 1.5 * 75e3], rel=0.05)
 
 
 @pytest.mark.parametrize(

@@ -28,8 +28,9 @@ Force = Annotated[
     float | None, _input("Rated force", "Of the specimen's damper; otherwise estimated.", "N")
 ]
 
-# The published specimen, made for a period of 1.25 s, is rated for resonance at about this sine.
-_RATED_SINE, _RATED_PERIOD = 0.5, 1.25
+# The published specimen, made for a period of 1.25 s, is rated for resonance at about 0.5 m/s².
+# Half as much again leaves room for the higher damping of other designs in an earthquake.
+_RATED_SINE, _RATED_PERIOD = 0.75, 1.25
 _SHORTEST_PERIOD = 0.5
 
 

@@ -16,12 +16,17 @@ _STEP = 1e-6
 _MOST_TRIALS = 100  # a search that needs more is circling a kink, very near the optimum
 
 
+class _OverBudget(Exception):
+    """Holds where the search had got to. Older SciPy cannot stop SLSQP from a callback."""
+
+
 def least_first(excess: Trials, start: Sequence[float], bounds: Bounds) -> Floats:
     """The parameters with the least first one for which no ``excess`` is above zero.
 
     If there are none, the result is where the search ended: the caller checks it.
     """
     low, high = np.array(bounds).T
+    first: Floats = np.clip(start, low, high)
     identity = np.eye(len(start))
     solved: dict[bytes, Floats] = {}
 
@@ -31,25 +36,28 @@ def least_first(excess: Trials, start: Sequence[float], bounds: Bounds) -> Float
             solved[x.tobytes()] = -excess(np.vstack([x, x + _STEP * identity]))
         return solved[x.tobytes()]
 
-    def keep_to_budget(x: Floats) -> None:
+    def keep_to_budget(xk: Floats) -> None:
         if len(solved) > _MOST_TRIALS:
-            raise StopIteration
+            raise _OverBudget(xk)
 
     constraint: Any = {
         "type": "ineq",
         "fun": lambda x: room(x)[0],
         "jac": lambda x: (room(x)[1:] - room(x)[0]).T / _STEP,
     }
-    found = minimize(
-        lambda x: x[0],
-        np.clip(start, low, high),
-        jac=lambda x: identity[0].copy(),
-        method="SLSQP",
-        bounds=bounds,
-        constraints=constraint,
-        callback=keep_to_budget,
-        options={"maxiter": 60, "ftol": 1e-6},
-    )
+    try:
+        found = minimize(
+            lambda x: float(x[0]),
+            first,
+            jac=lambda x: identity[0].tolist(),
+            method="SLSQP",
+            bounds=bounds,
+            constraints=constraint,
+            callback=keep_to_budget,
+            options={"maxiter": 60, "ftol": 1e-6},
+        )
+    except _OverBudget as ended:
+        return np.array(ended.args[0], dtype=float)
     return np.asarray(found.x, dtype=float)
 
 

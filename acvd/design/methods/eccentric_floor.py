@@ -53,7 +53,8 @@ def level_peaks(floor: Floor, total: float, sides: Sequence[int]) -> tuple[Float
         # A peak is this much keener on its damper's frequency than on its damping.
         step = np.array([*np.exp(start[2:4] / 2) / 3, 1, 1, 1])
         bounds = [(-4, 4)] * 2 + [(-2, min(2.5, -h)) for h in start[2:4]] + [(-5, 5)]
-        return start + step * minimax(lambda x: heights(start + step * x), [0.0] * 5, bounds)
+        moved: Floats = step * minimax(lambda x: heights(start + step * x), [0.0] * 5, bounds)
+        return start + moved
 
     # Den Hartog's rule for each mode, whose peak goes as its share over √(mass ratio).
     at_damper = np.maximum(np.abs([sway[0], corner[1]]), 1e-3)
