@@ -7,7 +7,7 @@ import typer
 
 from acvd.cli import options
 from acvd.cli.output import out, print_json
-from acvd.validation.options import Tolerance, open_with_warnings
+from acvd.validation.options import Tolerance, tell_about
 from daq.errors import InputError
 
 if TYPE_CHECKING:
@@ -51,7 +51,8 @@ def replay(
             )
         allowed = options.quantity("--tolerance", tolerance, "")
         specimen = load_rig(rig) if rig else None
-        validation = validate_run(open_with_warnings(source), rig=specimen, tolerance=allowed)
+        validation = validate_run(source, rig=specimen, tolerance=allowed)
+        tell_about(validation.run)
         print_json(validation.to_dict()) if as_json else _show(validation)
         raise typer.Exit(0 if validation.passed else 1)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -16,8 +16,9 @@ _DESCRIPTIONS = ("info", "units", "mode_names", "state_names")
 
 
 def write(contents: Contents, file: BinaryIO) -> None:
-    from scipy.io import savemat
+    import scipy.io
 
+    savemat: Any = scipy.io.savemat  # its stubs do not know that it appends to an open file
     run = contents.run
     if run.summary["samples"] + run.summary["lost_samples"] > _MAX_ROWS:
         raise InputError(f"{run.folder} is too long for a MAT-file: export it as .parquet")

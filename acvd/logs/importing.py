@@ -90,7 +90,7 @@ def import_log(
         Summary(recorded, rate, time_zero),
     )
     writer.begin(time_zero)
-    for start, end in spans(~np.isnan(values).all(axis=1)):
+    for start, end in spans(np.isfinite(values).sum(axis=1) > 0):
         for first in range(start, end, _BATCH):
             rows = slice(first, min(end, first + _BATCH))
             batch = Batch(first, values[rows].copy(), decisions[rows], np.zeros(len(signals)))

@@ -27,7 +27,7 @@ def build_report(run: RunLike, *, rig: Rig | None = None, tolerance: float = TOL
         facts.details(validation),
         *figures,
         facts.events(gathered),
-        facts.provenance(validation, rig and f"another rig file, for the rig {rig.name}"),
+        facts.provenance(validation, rig),
     ]
     return Report(
         title=run.manifest["experiment"]["title"],

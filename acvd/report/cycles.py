@@ -51,7 +51,7 @@ def _spectra(model: AxisModel, stretch: Stretch) -> Any:
     made = style.figure(1, 2, 290, title, horizontal_spacing=0.12)
     tuned = [damper.period(mode) for mode in range(len(damper.dampings))]
 
-    frequencies = np.fft.rfftfreq(len(stretch.drive), dt)
+    frequencies = np.fft.rfftfreq(len(stretch.drive), dt).astype(np.float64)
     shown = (frequencies > 0.15 / max(tuned)) & (frequencies < 15 / min(tuned))
     for quantity, colour in (("table_accel", style.MEASURED), ("mass_accel", style.MODEL)):
         if model.has(quantity):

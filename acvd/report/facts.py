@@ -8,6 +8,7 @@ from acvd.experiments.results import analyse
 from acvd.report import style
 from acvd.report.gather import QUANTITIES, Gathered
 from acvd.report.parts import Section, Table
+from acvd.rig.model import Rig
 from acvd.runs.create import now
 from acvd.runs.run import Run
 from acvd.validation import tables
@@ -41,7 +42,8 @@ def details(validation: Validation) -> Section:
 
 
 def peaks(run: Run) -> Section:
-    rig, rows, flagged = run.rig, [], []
+    rig, flagged = run.rig, []
+    rows: list[list[str]] = []
     usual = {f"{quantity}_{axis}" for quantity in QUANTITIES for axis in rig.axes}
     names = [name for name in rig.calibration.names if name in usual or name in rig.limits]
     for name in sorted(names, key=lambda n: (n.rpartition("_")[2], n not in usual)):
@@ -98,7 +100,7 @@ def events(gathered: Gathered) -> Section:
     return Section("Events", text if found else ["None was recorded."], found)
 
 
-def provenance(validation: Validation, model_source: str | None) -> Section:
+def provenance(validation: Validation, model: Rig | None) -> Section:
     run, manifest, law = validation.run, validation.run.manifest, validation.run.rig.law
     about, summary = manifest["experiment"], run.summary
     windows = f", windows of {law.window:g} s every {law.window_step:g} s, memory {law.memory:g} s"
@@ -110,7 +112,7 @@ def provenance(validation: Validation, model_source: str | None) -> Section:
         ("samples", f"{summary['samples']:,} at {run.rate:g} Hz"),
         ("time", f"{summary['start']:.2f} to {summary['end']:.2f} s"),
         ("law", law.kind + windows * (law.kind != "predictive")),
-        ("model", model_source or "the run's own rig file"),
+        ("model", f"another file, for the rig {model.name}" if model else "the run's own rig file"),
         *((key, value) for key, value in about.get("details", {}).items() if key != "steps"),
         *((key, about[key]) for key in ("operator", "log", "sha256", "warnings") if about.get(key)),
         ("recorded with", manifest["versions"]),

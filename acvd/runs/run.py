@@ -82,13 +82,16 @@ class Run:
     def batches(self) -> Iterator[Batch]:
         """The raw recording, in batches of bounded size."""
         held: list[Batch] = []
+        stored = 0
         for batch in read_batches(self.folder / layout.SAMPLES):
+            stored += 1
             if held and (not batch.continues(held[-1]) or batch.end - held[0].first > _CHUNK):
                 yield join(held)
                 held = []
             held.append(batch)
         if held:
             yield join(held)
+        vars(self).setdefault("complete", stored == self.manifest.get("batches"))  # spares a pass
 
     def events(self) -> list[dict[str, Any]]:
         """Everything that happened, in order, each with its "time" and "kind"."""

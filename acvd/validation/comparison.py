@@ -26,7 +26,8 @@ class Comparison:
         )
 
     def result(self) -> dict[str, Any]:
-        trial, logged, names = self._search.best(self._logged), self._logged, self._rig.valves.modes
+        logged, names = self._logged, self._rig.valves.modes
+        trial = self._search.best(logged, self._lag)
         pairs = np.stack([logged, trial.modes])
         edges = [0, *(np.flatnonzero(np.diff(pairs).any(axis=0)) + 1).tolist(), len(logged)]
         disagreements = [
@@ -75,10 +76,10 @@ class Comparison:
         reach = start - search.window - search.memory * search.step
         recent = np.abs(self._accel[max(0, start - search.window) : start + 1])
         excuse = None
-        if margin is not None and margin <= NEAR_TIE:
-            excuse = "a near tie"
-        elif (recent <= self._threshold).all():
+        if (recent <= self._threshold).all():
             excuse = "the input was below the threshold"
+        elif margin is not None and margin <= NEAR_TIE:
+            excuse = "a near tie"
         elif (logged[max(0, reach) : start] < 0).any():
             excuse = "the log has a gap shortly before"
         elif max(reach, trial.start) < 0 and np.abs(self._accel[:5]).max() > self._threshold:

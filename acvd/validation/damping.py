@@ -63,8 +63,8 @@ def _intervals(model: AxisModel, stretch: Stretch) -> tuple[Floats, Floats]:
     sliding = np.sign(force) * (np.abs(force) > friction)
 
     def integral(values: Floats) -> Floats:
-        total = (np.cumsum(values) - values / 2) * dt
-        return total[b] - total[a]
+        total: Floats = (np.cumsum(values) - values / 2) * dt
+        return np.asarray(total[b] - total[a])
 
     terms = [integral(force * np.abs(sliding) - friction * sliding), np.ones(len(a))]
     terms += [force[b] - force[a], integral(sliding), stroke[b] - stroke[a]]

@@ -104,8 +104,8 @@ class _Problem:
 
         start = np.array([self._nominal[name] for name in free]) / sizes
         found = least_squares(
-            residuals, np.maximum(start, 0.2), bounds=(lowest, _RANGE), diff_step=1e-4, ftol=1e-5,
-            xtol=1e-5, max_nfev=30,
+            residuals, np.maximum(start, 0.2), bounds=(lowest, _RANGE), ftol=1e-5,
+            diff_step=np.full(len(free), 1e-4), xtol=1e-5, max_nfev=30,
         )  # fmt: skip
         jacobian, signals = np.asarray(found.jac), len(self._rows)
         changes = (residuals(found.x, noisy) - found.fun for noisy in self._with_noise())

@@ -89,8 +89,7 @@ class AxisModel:
         for whole in self.traces if self.has(self.input) else ():
             drive = self.traces.signal(whole, f"{self.input}_{self.axis}")
             for a, b in spans(np.isfinite(drive)):
-                arrays = (whole.values, whole.commanded, whole.applied)
-                trace = Trace(whole.first + a, *(array[:, a:b] for array in arrays))
+                trace = whole.part(a, b)
                 rows, applied = np.arange(trace.first, trace.end), trace.applied[column]
                 if fresh := separate or trace.first != end:
                     known_from = trace.first + (0 if self._at_rest(trace) else self.settling)

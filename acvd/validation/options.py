@@ -24,9 +24,13 @@ Tolerance = Annotated[
 
 def open_with_warnings(folder: Path) -> "Run":
     from acvd.runs.run import open_run
+
+    return tell_about(open_run(folder))
+
+
+def tell_about(run: "Run") -> "Run":
     from acvd.validation.labels import caveats, origin
 
-    run = open_run(folder)
     for label in origin(run):
         say(label)
     for caveat in caveats(run):

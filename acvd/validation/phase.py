@@ -11,7 +11,6 @@ from controller.law import kernel as law
 from controller.law.build import build_law
 from controller.law.settings import LawSettings
 
-_EARLIER_WINDOWS = 30  # that may have ended, without a switch, before the first that caused one
 _EXCERPT = 15  # window lengths after the first switch, on which starts are compared
 _PHASES = 3  # taken from the times of the logged switches
 
@@ -41,7 +40,7 @@ def _run(
 
 
 class PhaseSearch:
-    """``accel`` and ``logged`` are at the control rate. A logged mode of -1 is unknown."""
+    """``accel`` and ``logged`` have a value each control step. A logged mode of -1 is unknown."""
 
     def __init__(
         self, damper: Damper, settings: LawSettings, dt: float, threshold: float, accel: Floats
@@ -64,7 +63,7 @@ class PhaseSearch:
             start, modes, start + self.window + self.step * np.arange(count), indices[:count]
         )
 
-    def best(self, logged: Ints) -> Trial:
+    def best(self, logged: Ints, lag: int) -> Trial:
         """Switches fall on window ends, which leaves few phases to try; then every step near."""
         first_mode = int(logged[np.argmax(logged >= 0)])
         switches = (
@@ -74,11 +73,21 @@ class PhaseSearch:
         later = switches[switches > shaken]
         anchor = int(later[0]) if len(later) else shaken + self.window
         end = min(len(logged), anchor + _EXCERPT * self.window)
-        earliest = max(-self.window, anchor - self.window - _EARLIER_WINDOWS * self.step)
+        # A law that began well into the shaking could explain away any late switch.
+        earliest, latest = shaken - self.window, shaken + self.step
 
-        def score(start: int) -> tuple[int, int]:
-            same = self.trial(start, first_mode, end).modes == logged[:end]
-            return int(same.sum()), -start
+        def merit(trial: Trial) -> tuple[int, int, int]:
+            """Switches met within ``lag`` steps count first: time alone would split differences."""
+            modes = trial.modes
+            at = switches[switches < len(modes)]
+            before, after = (
+                modes[(at + shift).clip(0, len(modes) - 1)] for shift in (-lag, lag - 1)
+            )
+            met = (before != logged[at]) & (after == logged[at])
+            return int(met.sum()), int((modes == logged[: len(modes)]).sum()), -trial.start
+
+        def score(start: int) -> tuple[int, int, int]:
+            return merit(self.trial(start, first_mode, end))
 
         # With no switch to go by, any phase may be the one that explains why there was none.
         tenths = range(0, self.step, max(1, self.step // 10))
@@ -86,13 +95,12 @@ class PhaseSearch:
         starts = [
             start
             for phase, _ in phases.most_common(_PHASES if len(later) else None)
-            for start in range(earliest + (phase - earliest) % self.step, anchor, self.step)
-            if start + self.window <= anchor + self.step // 2
+            for start in range(earliest + (phase - earliest) % self.step, latest, self.step)
         ]
-        rough = max(starts or [0], key=score)
+        rough = max(starts, key=score)
         near = range(-(self.step // 2), self.step // 2 + 1, max(1, self.step // 200))
         start = max((min(rough + shift, end - 1) for shift in (0, *near)), key=score)
         best = self.trial(start, first_mode)
         # The windows may have been running since long before, at the same phase.
         always = self.trial((start + self.window) % self.step - self.window, first_mode)
-        return max(best, always, key=lambda trial: int((trial.modes == logged).sum()))
+        return max(best, always, key=lambda trial: merit(trial)[:2])

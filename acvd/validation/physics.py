@@ -109,7 +109,7 @@ def compare(
 
 
 def _sensors(model: AxisModel) -> dict[str, str]:
-    sensors = {}
+    sensors: dict[str, str] = {}
     for quantity in model.outputs:
         name = f"{quantity}_{model.axis}"
         recipe = model.traces.rig.derived.get(name)

@@ -30,7 +30,13 @@ class Trace:
 
     @property
     def end(self) -> int:
-        return self.first + self.values.shape[1]
+        return self.first + int(self.values.shape[1])
+
+    def part(self, start: int, end: int) -> "Trace":
+        rows = np.s_[:, start:end]
+        return Trace(
+            self.first + start, self.values[rows], self.commanded[rows], self.applied[rows]
+        )
 
 
 class Traces:
@@ -104,10 +110,10 @@ class Traces:
         """Write pieces for as long as ``least`` rows are held."""
         while self._held and self._held[-1].end - (first := self._held[0].first) >= least:
             parts = [(t.values, t.commanded, t.applied) for t in self._held]
-            arrays = [np.hstack(arrays) for arrays in zip(*parts, strict=True)]
+            whole = Trace(first, *(np.hstack(arrays) for arrays in zip(*parts, strict=True)))
             self._places.append(self._file.seek(0, 2))
-            pickle.dump(Trace(first, *(a[:, :_PIECE] for a in arrays)), self._file)
-            rest = Trace(first + _PIECE, *(a[:, _PIECE:] for a in arrays))
+            pickle.dump(whole.part(0, _PIECE), self._file)
+            rest = whole.part(_PIECE, whole.end - first)
             self._held = [rest] if rest.end > rest.first else []
 
     def __iter__(self) -> Iterator[Trace]:

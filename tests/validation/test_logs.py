@@ -118,13 +118,20 @@ def other_controller(start):
     return pd.DataFrame({"acc": accel * 100, "valve": modes + 1}), decided
 
 
-@pytest.mark.parametrize("start", [0, 37, 581, -463])
+@pytest.mark.parametrize("start", [0, 37, 581])
 def test_the_window_phase_is_found(tmp_path, start):
     log, _ = other_controller(start)
     result = validate_run(imported(tmp_path, log, DECISIONS))
     x = result.to_dict()["axes"]["x"]
     assert result.passed and x["mode_agreement"] == 1 and x["disagreements"] == []
     assert round(x["window_start"] * 100) % 100 == start % 100
+
+
+def test_a_switch_on_tiny_input_is_excused(tmp_path):
+    result = validate_run(imported(tmp_path, other_controller(-463)[0], DECISIONS))
+    (early,) = result.decisions.axes["x"]["disagreements"]
+    assert result.passed and (early["start"], early["near_tie"]) == (5.37, False)
+    assert round(result.decisions.axes["x"]["window_start"] * 100) % 100 == 37
 
 
 def test_a_near_tie_is_marked_and_a_plain_error_fails(tmp_path):
