@@ -32,6 +32,7 @@ _HOMES = {
     "simulate": "sim.building.simulate",
     "sweep": "acvd.buildings.sweeps",
 }
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
@@ -41,4 +42,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted(_HOMES)
+    return __all__

@@ -31,7 +31,7 @@ _RATIOS = (
 def plot_sweep(sweep: Sweep) -> Figure:
     """Ratios for the whole sweep; profiles and histories for its first motion's largest scale."""
     figure = Figure(figsize=(12, 13), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=(1, 3))
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(1, 3))[:, 0]
     _ratios(top, sweep)
     _details(bottom, sweep, sweep.motions[0], max(sweep.scales, key=abs))
     return _with_legend(figure, sweep.options)
@@ -129,6 +129,7 @@ def _details(figure: Any, sweep: Sweep, motion: Motion, scale: float) -> None:
     for axes, (_, label, _) in zip(across, _PROFILES, strict=True):
         axes.set_xlabel(label)
         axes.set_xlim(left=0)
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     across[0].set_ylabel("storey")
     labels = ("roof displacement [m]", "equivalent period [s]", "ACVD mode")
     for axes, label in zip(down, labels, strict=False):

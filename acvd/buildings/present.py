@@ -97,7 +97,9 @@ def profiles_csv(sweep: Sweep) -> str:
 def history_columns(response: Response) -> dict[str, Floats]:
     keys = ("roof_disp", "roof_accel", "stroke", "force", "period")
     columns = {"time [s]": response.time} | {_heading(k): getattr(response, k) for k in keys}
-    return columns if response.modes is None else columns | {"mode": response.modes + 1.0}
+    if response.modes is not None:
+        columns["mode"] = (response.modes + 1).astype("float64")
+    return columns
 
 
 def _heading(key: str) -> str:

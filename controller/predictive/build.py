@@ -31,7 +31,7 @@ def build_predictive(
     axes, periods, size = len(dampers), len(PERIODS), model.filters.shape[2]
     lag = round(settings.valve_lag / (model.interval * dt))
     state = PredictiveState(
-        count=np.zeros(axes, dtype=np.int64),
+        samples=np.zeros(axes, dtype=np.int64),
         mode=model.first_mode.copy(),
         period=np.zeros(axes, dtype=np.int64),
         pending=np.repeat(model.first_mode[:, None], lag + 1, axis=1),

@@ -12,6 +12,7 @@ from controller.compiled import Floats, Ints, kernel
 PLANT = 5
 MASS, FRAME_MASS, LOWER, UPPER, MODAL_MASS, FORCE_ALLOWED = range(6)
 _TINY = 1e-100  # a decaying filter would otherwise end among slow subnormal numbers
+_JUMP_MARGIN = 1.4  # the plant leaves out the frame's mass, so its speed is only roughly known
 _SAVED_SWITCHES = 6.0  # the most that a quiet spell can put by
 
 
@@ -33,7 +34,7 @@ class PredictiveModel(NamedTuple):
 
 
 class PredictiveState(NamedTuple):
-    count: Ints  # (axis,) samples since the restart
+    samples: Ints  # (axis,) since the restart
     mode: Ints  # (axis,)
     period: Ints  # (axis,) index of the period that fits best
     pending: Ints  # (axis, lag + 1) the mode now acting, then commands yet to act
@@ -48,7 +49,7 @@ class PredictiveState(NamedTuple):
 @kernel
 def restart(model: PredictiveModel, state: PredictiveState, axis: int) -> None:
     """Forget the building, and start in the shortest-period mode."""
-    state.count[axis] = 0
+    state.samples[axis] = 0
     state.mode[axis] = model.first_mode[axis]
     state.period[axis] = 0
     state.pending[axis] = model.first_mode[axis]
@@ -83,8 +84,8 @@ def step(
 
     state.sums[axis, 0] += accel
     state.sums[axis, 1] += k * lower_stroke / model.dampers[axis, MODAL_MASS]
-    state.count[axis] += 1
-    if state.count[axis] % model.interval:
+    state.samples[axis] += 1
+    if state.samples[axis] % model.interval:
         return False
     _estimate(model, state, axis)
     pending = state.pending[axis]
@@ -153,7 +154,9 @@ def _decide(model: PredictiveModel, state: PredictiveState, axis: int, lower_str
         if model.dampers[axis, FRAME_MASS] > 0:
             # The frame cannot change speed at once, so the force jumps with the coefficient.
             jump = model.dampings[axis, mode] / model.dampings[axis, held]
-            force = max(force, jump * _damper_force(model, axis, z))
+            force = max(
+                force, (_JUMP_MARGIN if jump > 1 else 1.0) * jump * _damper_force(model, axis, z)
+            )
         if mode != softest and force > model.dampers[axis, FORCE_ALLOWED]:
             continue
         cost = _least_cost(model.costs[axis, period], after)

@@ -25,4 +25,6 @@ class PredictiveSettings:
         if self.mass_ratio >= 1:
             raise ValueError("mass_ratio must be below 1")
         if not 0 <= self.valve_lag <= self.building_period:
-            raise ValueError("valve_lag must be from 0 to building_period")
+            raise ValueError(
+                f"valve_lag must be from 0 to the period, {self.building_period:.3g} s"
+            )

@@ -7,8 +7,8 @@ import argparse
 
 from matplotlib.figure import Figure
 
+from acvd import design_wave
 from acvd.buildings import load_building, sweep
-from sim.motions.design_waves import design_wave
 
 SCALES = (0.2, 0.6, 1.0, 1.5)
 MASS_RATIOS = (0.02, 0.05, 0.10)

@@ -12,10 +12,10 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
-from scipy.signal import cont2discrete, lfilter
+from scipy.signal import bilinear, lfilter
 
+from acvd import design_wave
 from acvd.buildings import Building, Control, Tmd, load_building, multiple_tmds, simulate, sweep
-from sim.motions.design_waves import design_wave
 from sim.motions.noise import coloured_noise
 
 WINDOWS = (1, 2, 4, 8, 12, 16)  # in periods of the building
@@ -29,17 +29,14 @@ def one_window(waves: int, damping_factor: float) -> NDArray[np.float64]:
     (optimum,) = multiple_tmds(building, 0.05, 1, damping_factor=damping_factor)
     virtual = [Tmd.tuned(optimum.mass, 1 / f, optimum.damping_ratio) for f in FREQUENCIES]
     # From the roof's acceleration to each one's stroke velocity.
-    filters = [
-        cont2discrete(([-t.mass, 0], [t.mass, t.damping, t.stiffness]), DT, "bilinear")
-        for t in virtual
-    ]
+    filters = [bilinear([-t.mass, 0], [t.mass, t.damping, t.stiffness], 1 / DT) for t in virtual]
     ends = np.array(WINDOWS) * round(1 / DT)
     results = []
     for seed in range(waves):
         noise = coloured_noise(seed=seed)
         roof = simulate(building, noise, (optimum,)).roof_accel[START : START + ends[-1]]
         absorbed = [
-            tmd.damping * np.cumsum(lfilter(np.ravel(f[0]), f[1], roof) ** 2)[ends - 1]
+            tmd.damping * np.cumsum(lfilter(f[0], f[1], roof) ** 2)[ends - 1]
             for tmd, f in zip(virtual, filters, strict=True)
         ]
         dampers = [(virtual[best],) for best in np.argmax(absorbed, axis=0)] + [(optimum,), ()]

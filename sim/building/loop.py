@@ -48,7 +48,8 @@ def run_published(
         published.step(model, state, 0, 0.0, True)
     for sample in range(len(run.weights)):
         _advance(frame, units, run, sample, False)
-        published.step(model, state, 0, run.history[ROOF_ACCEL, sample], True)
+        # One window ends on the first sample, having seen too little to choose by.
+        published.step(model, state, 0, run.history[ROOF_ACCEL, sample], sample > 0)
         _command(units, run.modes, valves, sample, state.mode[0])
 
 

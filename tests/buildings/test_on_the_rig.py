@@ -1,6 +1,7 @@
 """The demo, the predictive law and the building in the loop, on the supervisor and its twin."""
 
 import json
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -147,7 +148,7 @@ def test_the_predictive_law_replays_exactly_from_any_snapshot(roofs):
         supervisor = build_supervisor(rig, 100.0, True)
         supervisor.restore(json.loads(snapshot))
         edges = sorted({first, len(volts), *(sample for sample in actions if sample > first)})
-        for start, end in zip(edges, edges[1:], strict=False):
+        for start, end in pairwise(edges):
             if start in actions:
                 supervisor.apply(actions[start])
             assert np.array_equal(supervisor.process(volts[start:end]), decisions[start:end])
@@ -157,7 +158,7 @@ def test_the_stored_state_keeps_its_names_and_shapes():
     snapshot = build_supervisor(rig_with(PREDICTIVE), 100.0, True).snapshot()
     shapes = {key[11:]: v.shape for key, v in snapshot.items() if key.startswith("predictive.")}
     assert shapes == {
-        "count": (2,), "mode": (2,), "period": (2,), "pending": (2, 6), "credit": (2,),
+        "samples": (2,), "mode": (2,), "period": (2,), "pending": (2, 6), "credit": (2,),
         "mass": (2, 2), "sums": (2, 2), "estimates": (2, 14, 8), "misfits": (2, 14, 2),
         "work": (2, 2, 8),
     }  # fmt: skip

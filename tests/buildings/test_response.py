@@ -125,6 +125,11 @@ def test_the_roof_is_controlled_by_the_rigs_own_law(tower, waves, law):
     assert np.array_equal(response.modes, decisions)
 
 
+def test_a_record_that_starts_off_zero_starts_in_the_stiffest_mode(tower, waves):
+    motion = Motion("abrupt", 0.01, waves[0].accel[1000:2000])
+    assert not simulate(tower, motion, roof_damper("acvd", tower)).modes[:200].any()
+
+
 def test_a_scaled_building_sways_in_proportion(tower, waves):
     small = simulate(tower.scaled(0.1, 0.25, 0.5), waves[0].scaled(0.25, 0.5))
     assert small.roof_peak == pytest.approx(simulate(tower, waves[0]).roof_peak / 16, rel=1e-3)
