@@ -24,7 +24,7 @@ app = command_app()
 def run(
     motions: Annotated[
         list[str],
-        typer.Argument(metavar="X [Y]", help="A motion file for each axis; - keeps one still."),
+        typer.Argument(help="A motion file for each axis, X then Y; - keeps one still."),
     ],
     out: shared.Out = None,
     mode: Annotated[

@@ -91,7 +91,8 @@ def test_a_test_cut_short_gives_what_it_measured(tmp_path, until):
 
 
 def test_a_table_that_never_moved_gives_no_result(tmp_path):
-    assert not measure(tmp_path, request={"modes": ["A"]}, gain=0).axes["x"]["A"].points
+    result = measure(tmp_path, request={"modes": ["A"]}, gain=0)
+    assert result.axes["x"]["A"].damping is None and "played no whole step" in result.findings[-1]
 
 
 def test_unsteady_points_and_a_peak_out_of_reach_are_reported(tmp_path):

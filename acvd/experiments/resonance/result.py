@@ -71,7 +71,10 @@ class ResonanceResult:
     @property
     def findings(self) -> list[str]:
         """What failed, is missing or is doubtful."""
-        return [t for a, m, curve in self._curves() for t in curve.problems(f"{a}, mode {m}")]
+        found = [t for a, m, curve in self._curves() for t in curve.problems(f"{a}, mode {m}")]
+        if not any(curve.points for _, _, curve in self._curves()):
+            found.append("the table played no whole step of this test's signal")
+        return found
 
     def document(self) -> dict[str, Any]:
         axes = {a: {m: c.document() for m, c in modes.items()} for a, modes in self.axes.items()}
