@@ -87,4 +87,6 @@ def _show(validation: "Validation") -> None:
     for problem in validation.problems:
         out.print(problem, style="red", soft_wrap=True)
     verdict, style = ("PASSED", "bold green") if validation.passed else ("FAILED", "bold red")
+    if validation.unchecked:
+        verdict += f" ({', '.join(validation.unchecked)} not checked)"
     out.print(f"{verdict}: {validation.run.folder}", style=style, soft_wrap=True)

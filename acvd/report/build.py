@@ -1,5 +1,6 @@
 """A run's report, section by section."""
 
+from acvd.experiments.results import analyse
 from acvd.report import cycles, facts, histories
 from acvd.report.gather import Gathered
 from acvd.report.parts import Report, Section
@@ -13,6 +14,11 @@ from acvd.validation.tables import timeline_text
 from acvd.validation.traces import Traces
 from acvd.validation.validate import TOLERANCE, Validation, validated
 
+_HISTORIES = (
+    "The model has the rig file's values, not the fitted ones. A long run is drawn from the least "
+    "and greatest value in each short interval, so no peak is lost."
+)
+
 
 def build_report(run: RunLike, *, rig: Rig | None = None, tolerance: float = TOLERANCE) -> Report:
     """Validate a run, and describe it. ``rig`` and ``tolerance`` are as for ``validate_run``."""
@@ -20,10 +26,11 @@ def build_report(run: RunLike, *, rig: Rig | None = None, tolerance: float = TOL
     gathered = Gathered(run)
     with validated(run, rig, tolerance, gathered.observe) as (validation, traces):
         figures = _figures(gathered, validation, traces) if run.summary["samples"] > 1 else []
+    result = analyse(run)
     sections = [
         facts.verdict(validation),
         facts.peaks(run),
-        facts.experiment(run),
+        facts.experiment(result) if result else None,
         facts.details(validation),
         *figures,
         facts.events(gathered),
@@ -31,7 +38,7 @@ def build_report(run: RunLike, *, rig: Rig | None = None, tolerance: float = TOL
     ]
     return Report(
         title=run.manifest["experiment"]["title"],
-        labels=[*origin(run), *caveats(run)],
+        labels=[*origin(run), *caveats(run), *facts.warnings(validation, result)],
         passed=validation.passed,
         sections=[s for s in sections if s and (s.text or s.tables or s.figures)],
     )
@@ -49,7 +56,11 @@ def _figures(gathered: Gathered, validation: Validation, traces: Traces) -> list
             "The period is the specimen's, by an ARX model; dotted lines mark each mode's."
         )
     return [
-        Section("Time histories", figures=[histories.signals_figure(gathered, a) for a in axes]),
+        Section(
+            "Time histories",
+            text=[_HISTORIES],
+            figures=[histories.signals_figure(gathered, a) for a in axes],
+        ),
         Section(
             "Mode timeline",
             text=modes,

@@ -4,7 +4,8 @@ import hashlib
 import io
 
 import acvd
-from acvd.experiments.results import analyse
+from acvd.experiments.resonance.result import ResonanceResult
+from acvd.experiments.switching.result import SwitchingResult
 from acvd.report import style
 from acvd.report.gather import QUANTITIES, Gathered
 from acvd.report.parts import Section, Table
@@ -15,20 +16,32 @@ from acvd.validation import tables
 from acvd.validation.validate import Validation
 from daq.recording.folder import RIG, SAMPLES
 
-_OUTCOMES = {"completed": "ran to its end", "aborted": "was aborted"}
+Result = ResonanceResult | SwitchingResult
 
 
 def _sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}."
 
 
-def verdict(validation: Validation) -> Section:
-    summary, text = validation.run.summary, [_sentence(p) for p in validation.problems]
-    if summary["outcome"]:
-        text.append(f"The test {_OUTCOMES.get(summary['outcome'], 'was ended by a fault')}.")
+def warnings(validation: Validation, result: Result | None) -> list[str]:
+    """What a reader who saw only "passed" would miss."""
+    summary, found = validation.run.summary, []
+    if summary["outcome"] not in (None, "completed"):
+        found.append(
+            f"The test was {'aborted' if summary['outcome'] == 'aborted' else 'ended by a fault'}."
+        )
     if faults := summary["faults"]:
-        count = "one fault" if len(faults) == 1 else f"{len(faults)} faults, the first"
-        text.append(f"The run holds {count} at {faults[0]['time']:.2f} s: {faults[0]['cause']}.")
+        count = "A fault" if len(faults) == 1 else f"{len(faults)} faults, the first"
+        found.append(f"{count} at {faults[0]['time']:.2f} s: {faults[0]['cause']}.")
+    if result and not result.passed:
+        found.append("The test's own results, below, have findings.")
+    if validation.unchecked:
+        found.append(f"Not checked: {', '.join(validation.unchecked)}.")
+    return found
+
+
+def verdict(validation: Validation) -> Section:
+    text = [_sentence(problem) for problem in validation.problems]
     return Section("Verdict", text, [tables.checks_table(validation)])
 
 
@@ -69,16 +82,17 @@ def peaks(run: Run) -> Section:
     return Section("Peaks against limits", tables=[Table(columns, rows, flagged)])
 
 
-def experiment(run: Run) -> Section | None:
+def experiment(result: Result) -> Section:
     """A resonance or switching test's own results."""
-    if (result := analyse(run)) is None:
-        return None
     image = io.BytesIO()
     result.figure().savefig(image, format="png", dpi=160)
     found = [Table(table.header, table.rows) for table in result.tables()]
     text = [f"{finding}." for finding in result.findings]
     return Section(
-        f"{run.manifest['experiment']['kind'].title()} test", text, found, images=[image.getvalue()]
+        f"{result.run.manifest['experiment']['kind'].title()} test",
+        text,
+        found,
+        images=[image.getvalue()],
     )
 
 
@@ -127,7 +141,7 @@ def provenance(validation: Validation, model: Rig | None) -> Section:
         for key, value in rows
         if value not in (None, [])
     ]
-    return Section("Provenance", tables=[Table([], cells)])
+    return Section("Provenance", ["Bare numbers are in SI units."], [Table([], cells)])
 
 
 def _flat(value: object) -> str:

@@ -9,6 +9,7 @@ from acvd.report import style
 from acvd.report.envelope import Envelope
 from acvd.report.gather import QUANTITIES, Gathered
 from acvd.runs.run import Run
+from acvd.validation.labels import is_imposed
 from acvd.validation.periods import PeriodTrack
 from acvd.validation.validate import Validation
 
@@ -20,7 +21,8 @@ _STEPS: dict[str, Any] = {"line_shape": "hv", "line_simplify": False, "connectga
 
 def signals_figure(gathered: Gathered, axis: str) -> Any:
     run = gathered.run
-    quantities = [q for q in QUANTITIES if f"{q}_{axis}" in gathered.measured]
+    wanted = ("damper_stroke", "damper_force") if is_imposed(run) else QUANTITIES
+    quantities = [q for q in wanted if f"{q}_{axis}" in gathered.measured]
     rows = len(quantities) + 1
     made = _stack(run, [1] * len(quantities) + [0.5], f"Axis {axis}")
     for row, quantity in enumerate(quantities, 1):
@@ -42,7 +44,7 @@ def modes_figure(
 ) -> Any:
     run, rig = gathered.run, gathered.run.rig
     indices = {mode: gathered.indices[axis, mode].line() for mode in rig.modes}
-    has_indices = any((values > 0).any() for _, values in indices.values())
+    has_indices = not is_imposed(run) and any((values > 0).any() for _, values in indices.values())
     has_track = track is not None and bool(np.isfinite(track.periods).any())
     made = _stack(run, [0.6] + [1] * (has_indices + has_track), f"Axis {axis}")
     _add_timeline(made, 1, run, run.summary["axes"][axis]["timeline"], "recorded")
@@ -89,7 +91,7 @@ def _add_timeline(made: Any, row: int, run: Run, timeline: Sequence[Any], name: 
         envelope = Envelope(times[0], end, 1 / run.rate)
         envelope.add(times, codes)
         times, codes = envelope.line()
-    look = (style.MEASURED, 2.2) if name == "recorded" else (style.MODEL, 1.0)
+    look = ("#8c8c8c", 3.5) if name == "recorded" else (style.MODEL, 1.2)
     made.add_trace(style.line(times, codes, name, *look, **_STEPS), row, 1)
     made.update_yaxes(
         title_text="mode", tickvals=list(range(len(modes))), ticktext=modes, zeroline=False,

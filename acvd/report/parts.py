@@ -24,6 +24,6 @@ class Section:
 @dataclass(frozen=True)
 class Report:
     title: str
-    labels: Sequence[str]  # to be shown first: simulated, incomplete, imported, lost samples
+    labels: Sequence[str]  # to be shown first: simulated, incomplete, faults and the like
     passed: bool
     sections: Sequence[Section]

@@ -34,7 +34,7 @@ class Validation:
     @property
     def problems(self) -> list[str]:
         """Why the run fails; empty if it passes."""
-        if not any(check.checked or check.problems for check in self.checks.values()):
+        if len(self.unchecked) == len(self.checks):
             return ["the run holds nothing that can be checked"]
         return [f"{name}: {text}" for name, c in self.checks.items() for text in c.problems]
 
@@ -46,11 +46,16 @@ class Validation:
     def passed(self) -> bool:
         return not self.problems
 
+    @property
+    def unchecked(self) -> list[str]:
+        """The checks for which the run holds nothing."""
+        return [name for name, c in self.checks.items() if not c.checked and c.passed]
+
     def to_dict(self) -> dict[str, Any]:
         """What ``acvd replay --json`` prints."""
         checks: dict[str, dict[str, Any]] = {
             name: {
-                "passed": check.passed if check.checked or check.problems else None,
+                "passed": None if name in self.unchecked else check.passed,
                 **{key: getattr(check, key) for key in ("tolerance", "problems", "notes")},
             }
             for name, check in self.checks.items()

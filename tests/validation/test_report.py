@@ -40,7 +40,12 @@ def test_it_opens_offline_keeps_text_as_text_and_prints(gapped, tmp_path):
         assert heard == [(tmp_path / "report.html").as_uri()]
         assert page.title() == page.inner_text("h1") == '</script><b>地震 & "test"</b>'
         assert "<img src=x onerror=alert(1)> unplugged" in text and "<i>me</i>" in text
-        for label in ("Simulated run", "Incomplete run", "300 samples were lost", "samples lost"):
+        for label in (
+            "Simulated run",
+            "Incomplete run",
+            "300 samples were lost",
+            "A fault at 6.00",
+        ):
             assert label in text
         assert set(page.locator("h2").all_inner_texts()) >= SECTIONS
         figures = sum(len(s.figures) for s in report.sections)
