@@ -2,6 +2,8 @@
 
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from acvd.exports.contents import Contents
 
 _GROUP = "run"
@@ -13,6 +15,7 @@ def write(contents: Contents, file: BinaryIO) -> None:
     with TdmsWriter(file, version=4713) as writer:
         writer.write_segment([RootObject(contents.provenance()), GroupObject(_GROUP)])
         for piece, columns in enumerate(contents.numbers()):
+            columns["simulated"] = np.full(len(columns["time"]), float(contents.run.simulated))
             writer.write_segment(
                 [
                     ChannelObject(_GROUP, name, data, {} if piece else _properties(contents, name))
@@ -24,7 +27,7 @@ def write(contents: Contents, file: BinaryIO) -> None:
 def _properties(contents: Contents, name: str) -> dict[str, Any]:
     run = contents.run
     properties = {
-        "unit_string": contents.units[name],
+        "unit_string": contents.units.get(name, ""),
         "wf_increment": 1 / run.rate,
         "wf_start_offset": float(run.summary["start"]),
         "wf_samples": 1,

@@ -62,7 +62,7 @@ def load_map(path: Path) -> ChannelMap:
 
 def map_by_name(file: DataFile, rig: Rig) -> ChannelMap:
     """For a log whose columns are named like the rig's signals, as an export's are."""
-    numbers = {channel.name: channel for channel in file.channels}
+    numbers = {channel.name for channel in file.channels}
     channels = {name: Source(column=name) for name in rig.calibration.names if name in numbers}
     if not any(f"table_accel_{axis}" in channels for axis in rig.axes):
         raise InputError(
@@ -71,7 +71,6 @@ def map_by_name(file: DataFile, rig: Rig) -> ChannelMap:
         )
     return ChannelMap(
         format=1,
-        simulated="simulated" in numbers and numbers["simulated"].peak > 0,
         channels=channels,
         modes={
             axis: ModeSource(column=f"mode_{axis}")

@@ -111,8 +111,9 @@ def mode_column(file: DataFile, source: ModeSource, rig: Rig, base: TimeBase) ->
         return np.full(base.count, rig.mode_index(source.held), dtype=np.int16)
     labels = source.values or {mode: mode for mode in rig.modes}
     codes = {spelling(value): float(rig.mode_index(mode)) for mode, value in labels.items()}
-    if source.column in file.texts:
-        name, timing, rows = str(source.column), base.like, len(base.like.values)
+    worded = {spelling(name): name for name in file.texts}
+    if name := worded.get(spelling(str(source.column))):
+        timing, rows = base.like, len(base.like.values)
         cells = np.array([*file.texts[name], *[""] * rows][:rows])
     else:
         timing = _numeric(file, source)

@@ -17,6 +17,7 @@ from acvd.rig.model import Rig
 from acvd.runs.create import create_run
 from acvd.runs.run import Run
 from acvd.runs.summary import Summary
+from acvd.validation.labels import SOURCE_RIG
 from acvd.validation.model import spans
 from acvd.validation.phase import PhaseSearch
 from controller.supervisor.states import CONTROL
@@ -27,7 +28,7 @@ from daq.readers import DataFile, read_file
 from daq.recording.batch import Batch
 from daq.recording.folder import require_new
 
-SOURCE_RIG, MAP = "source-rig.toml", "map.toml"  # in the run's folder
+MAP = "map.toml"  # in the run's folder
 _BATCH = 10_000  # samples
 _SLOWEST = 10.0  # Hz
 
@@ -79,7 +80,9 @@ def import_log(
     files = {SOURCE_RIG: rig.text.encode()}
     if channel_map is not None:
         files[MAP] = Path(channel_map).read_bytes()
-    device = DeviceInfo(f"imported log ({file.format})", rate, mapping.simulated, ())
+    labelled = any(c.name == "simulated" and c.peak > 0 for c in file.channels)  # as exports are
+    simulated = mapping.simulated or labelled
+    device = DeviceInfo(f"imported log ({file.format})", rate, simulated, ())
     values = np.array(list(signals.values()), dtype=np.float32).T
     decisions = np.full((base.count, 2, len(modes)), CONTROL, dtype=np.int16)
     decisions[:, 1] = np.transpose([codes for _, codes in modes.values()])

@@ -9,14 +9,12 @@ import numpy as np
 import tomlkit
 
 from acvd.exports.output import new_file
-from acvd.logs.importing import SOURCE_RIG
 from acvd.report.envelope import Envelope
-from acvd.rig.load import load_rig, parse_rig
+from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.check import Estimate
 from acvd.validation.identify import identify, parameters
-from acvd.validation.labels import is_imported
 from acvd.validation.model import AxisModel, Stretch, model_rig
 from acvd.validation.physics import compare, reversed_sensors
 from acvd.validation.traces import traces_of
@@ -90,8 +88,6 @@ class Fit:
 def fit_run(run: RunLike, *, rig: Rig | None = None) -> Fit:
     """Fit each axis's stiffnesses, damping coefficients and friction. Masses are taken as given."""
     run = as_run(run)
-    if rig is None and is_imported(run):
-        rig = load_rig(run.folder / SOURCE_RIG)
     rig = model_rig(run, rig)
     with traces_of(run) as traces:
         return Fit(run, rig, {axis: _fit(AxisModel(traces, axis, rig)) for axis in run.rig.axes})

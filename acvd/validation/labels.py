@@ -2,6 +2,8 @@
 
 from acvd.runs.run import Run
 
+SOURCE_RIG = "source-rig.toml"  # in an imported run: the rig file that it was imported with
+
 
 def is_imported(run: Run) -> bool:
     return bool(run.manifest["experiment"]["kind"] == "import")

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from acvd.rig.load import load_rig
 from acvd.rig.model import Rig
 from acvd.runs.run import Run
-from acvd.validation.labels import is_imposed
+from acvd.validation.labels import SOURCE_RIG, is_imported, is_imposed
 from acvd.validation.traces import Trace, Traces
 from daq.arrays import Floats
 from daq.errors import InputError
@@ -37,7 +38,7 @@ class Stretch:
 def model_rig(run: Run, rig: Rig | None) -> Rig:
     """The rig whose specimen is to stand for the run's."""
     if rig is None:
-        return run.rig
+        return load_rig(run.folder / SOURCE_RIG) if is_imported(run) else run.rig
     if list(rig.modes) != list(run.rig.modes) or not run.rig.axes.keys() <= rig.axes.keys():
         raise InputError(
             f"--rig must have the run's axes ({', '.join(run.rig.axes)}) "

@@ -163,7 +163,7 @@ def _check_axis(
             )
     if unused := [mode for mode in model.rig.modes if mode not in found.damping]:
         check.notes.append(
-            f"axis {axis} moved too little in mode {', '.join(unused)} for its damping to be judged"
+            f"axis {axis} shows too little of mode {', '.join(unused)} to judge its damping"
         )
     nominal = dict(zip(model.rig.modes, model.specimen.damper.dampings, strict=True))
     fitted = nominal | {mode: estimate.value for mode, estimate in found.damping.items()}

@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 from acvd.cli.main import app
 from acvd.experiments.prepare import prepare
 from acvd.experiments.requests import parse_request
+from acvd.report.build import build_report
 from acvd.rig.load import load_rig
 from acvd.service.oneshot import perform
 from acvd.validation.validate import validate_run
@@ -83,3 +84,14 @@ def test_a_run_goes_out_and_comes_back_through_every_command(run, tmp_path, monk
     invoke("report", "new", "report.html")
     assert "Imported from the log log.csv" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all((tmp_path / name).read_bytes().startswith(b"\x89PNG") for name in ("f.png", "w.png"))
+
+
+def test_a_switching_tests_report_holds_its_own_results(tmp_path):
+    rig = make_rig(simulation={"build_errors": {"x": {"D": 0.3}}})
+    request = parse_request({"kind": "switching", "speed": "max", "modes": ["C", "D"]}, "")
+    (run,) = perform(rig, prepare(request, rig, None), tmp_path / "run")
+    report = build_report(run)
+    sections = {section.title: section for section in report.sections}
+    assert not report.passed and "mode D" in sections["Verdict"].text[0]
+    assert sections["Switching test"].images[0].startswith(b"\x89PNG")
+    assert "Loops" in sections and "Spectra" not in sections

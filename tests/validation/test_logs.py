@@ -94,6 +94,12 @@ def test_an_export_comes_back_without_a_map_and_keeps_its_gap(gapped, tmp_path):
         assert run.summary["axes"][axis]["timeline"] == gapped.summary["axes"][axis]["timeline"]
 
 
+def test_a_tdms_export_comes_back_still_labelled_simulated(run, tmp_path):
+    export_run(run, tmp_path / "run.tdms")
+    again = import_log(tmp_path / "run.tdms", tmp_path / "again")
+    assert again.simulated and validate_run(again).passed
+
+
 def test_volts_take_the_rig_files_calibration_and_give_the_modes(run, tmp_path):
     names = [f"{name} [V]" for name in run.rig.channels]
     volts = pd.DataFrame(np.vstack([batch.volts for batch in run.batches()]), columns=names)
