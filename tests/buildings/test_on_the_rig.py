@@ -111,12 +111,12 @@ def test_each_motion_meets_an_undamaged_building(grounds):
     assert sways[1] == pytest.approx(sways[0], abs=1e-4)
 
 
-def test_the_law_stays_under_the_rigs_own_force_warning(roofs):
+def test_the_rigs_force_warning_level_holds_the_law_back(roofs):
     def peak(*edits):
         run = play(rig_with(PREDICTIVE, *edits), drive(roofs))
         return np.abs(run.signals["damper_force_x"]).max()
 
-    assert peak(('warning = "64 kN"', 'warning = "20 kN"')) < 21e3 < 25e3 < peak()
+    assert peak(('warning = "64 kN"', 'warning = "17 kN"')) < 1.05 * 17e3 < 20e3 < peak()
 
 
 def live(rig, values, actions, fault=None):
