@@ -36,6 +36,9 @@ def least_first(excess: Trials, start: Sequence[float], bounds: Bounds) -> Float
             solved[x.tobytes()] = -excess(np.vstack([x, x + _STEP * identity]))
         return solved[x.tobytes()]
 
+    def objective(x: Floats) -> tuple[float, Floats]:
+        return float(x[0]), identity[0].copy()
+
     def keep_to_budget(xk: Floats) -> None:
         if len(solved) > _MOST_TRIALS:
             raise _OverBudget(xk)
@@ -47,9 +50,9 @@ def least_first(excess: Trials, start: Sequence[float], bounds: Bounds) -> Float
     }
     try:
         found = minimize(
-            lambda x: float(x[0]),
+            objective,
             first,
-            jac=lambda x: identity[0].tolist(),
+            jac=True,
             method="SLSQP",
             bounds=bounds,
             constraints=constraint,
