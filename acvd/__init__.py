@@ -1,42 +1,44 @@
 """Run, record and validate shake-table tests of a semi-active tuned mass damper.
 
-The names in ``__all__``, and those in ``acvd.design.__all__``, are the public interface:
-docs/python.md. Each is imported at its first use, so that commands start quickly.
+The names below are the public interface: see docs/python.md.
 """
 
-import importlib
-from typing import Any
+from typing import TYPE_CHECKING
 
-from acvd import _siblings
-
-_siblings.bind()
+from acvd import _lazy, _siblings
 
 __version__ = "0.1.0"
 
-_HOMES = {
-    "daq.errors": ("DeviceError", "InputError", "InputWarning"),
-    "acvd.rig.load": ("load_rig",),
-    "daq.readers": ("read_file",),
-    "sim.motions.motion": ("Motion",),
-    "sim.motions.load": ("load_motion",),
-    "sim.motions.spectra": ("response_spectrum",),
-    "sim.motions.design_waves": ("design_wave",),
-    "sim.motions.drive": ("write_drive",),
-    "acvd.experiments.scripting": ("run_test", "resonance_test", "switching_test", "run_plan"),
-    "acvd.experiments.results": ("analyse",),
-    "acvd.runs.run": ("Run", "open_run"),
-    "acvd.validation.validate": ("validate_run",),
-    "acvd.exports.export": ("export_run",),
-}
-_HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
-__all__ = sorted(_HOME_OF)
+_siblings.bind()
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'acvd' has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOME_OF[name]), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+if TYPE_CHECKING:
+    from acvd import buildings as buildings
+    from acvd import design as design
+    from acvd.check.run import run_checks as run_checks
+    from acvd.experiments.results import analyse as analyse
+    from acvd.experiments.scripting import resonance_test as resonance_test
+    from acvd.experiments.scripting import run_plan as run_plan
+    from acvd.experiments.scripting import run_test as run_test
+    from acvd.experiments.scripting import switching_test as switching_test
+    from acvd.exports.export import export_run as export_run
+    from acvd.logs.importing import import_log as import_log
+    from acvd.report.html import write_report as write_report
+    from acvd.rig.load import load_rig as load_rig
+    from acvd.runs.run import Run as Run
+    from acvd.runs.run import open_run as open_run
+    from acvd.validation.fit import fit_run as fit_run
+    from acvd.validation.periods import track_period as track_period
+    from acvd.validation.validate import validate_run as validate_run
+    from acvd.validation.whatif import what_if as what_if
+    from daq.errors import DeviceError as DeviceError
+    from daq.errors import InputError as InputError
+    from daq.errors import InputWarning as InputWarning
+    from daq.readers import read_file as read_file
+    from sim.motions.design_waves import design_wave as design_wave
+    from sim.motions.drive import write_drive as write_drive
+    from sim.motions.load import load_motion as load_motion
+    from sim.motions.motion import Motion as Motion
+    from sim.motions.noise import coloured_noise as coloured_noise
+    from sim.motions.spectra import response_spectrum as response_spectrum
+else:
+    __getattr__, __dir__, __all__ = _lazy.attach(__file__)

@@ -72,7 +72,9 @@ def validate(model: type[_S], data: object, source: str) -> _S:
             key = ".".join(str(part) for part in item["loc"] if part != "[key]")
             message = item["msg"].removeprefix("Value error, ").replace("Input should", "must")
             if item["type"] == "extra_forbidden":
-                message = "unknown key" + suggestion(str(item["loc"][-1]), _keys(model))
+                name, known = str(item["loc"][-1]), list(_keys(model))
+                elsewhere = " (it belongs in another table)" if name in known else ""
+                message = "unknown key" + (elsewhere or suggestion(name, known))
             elif item["type"] == "missing":
                 message = "is missing"
             problems.append(f"{key}: {message}" if key else message)

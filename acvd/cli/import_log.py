@@ -34,7 +34,7 @@ def import_(
     """Make a run from another system's log, to validate, fit and report like any other."""
     from acvd.logs.importing import import_log
     from acvd.rig.load import load_rig
-    from acvd.validation.tables import timeline_text
+    from acvd.runs.summary import timeline_text
 
     step = options.time_step(dt)
     run = import_log(log, folder, channel_map=channel_map, rig=load_rig(rig), dt=step)

@@ -35,8 +35,8 @@ def replay(
 ) -> None:
     """Validate a run's decisions, valves and physics, or give the law's decisions for a motion."""
     from acvd.rig.load import load_rig
+    from acvd.runs.summary import timeline_text
     from acvd.validation.bare import replay_motion
-    from acvd.validation.tables import timeline_text
     from acvd.validation.validate import validate_run
     from daq.recording.folder import MANIFEST, SAMPLES
     from sim.motions.load import load_motion
@@ -70,10 +70,11 @@ def replay(
 
 
 def _show(validation: "Validation") -> None:
+    from acvd.runs.summary import timeline_text
     from acvd.validation import tables
 
     for axis, found in validation.decisions.axes.items():
-        out.print(f"{axis}: {tables.timeline_text(found['timeline'])}", soft_wrap=True)
+        out.print(f"{axis}: {timeline_text(found['timeline'])}", soft_wrap=True)
     out.print()
     for table in (
         tables.checks_table,

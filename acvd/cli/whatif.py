@@ -54,7 +54,8 @@ def whatif(
 
 def _show(result: "WhatIf") -> None:
     from acvd.report.parts import Table
-    from acvd.validation.tables import print_table, timeline_text
+    from acvd.runs.summary import timeline_text
+    from acvd.validation.tables import print_table
 
     for axis in result.run.rig.axes:
         outcomes = {name: axes[axis] for name, axes in result.cases.items()}

@@ -1,5 +1,6 @@
 """A run's headline results, gathered batch by batch."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,15 @@ _PEAKS = {
     "peak_stroke": "damper_stroke",
     "peak_force": "damper_force",
 }
+
+
+def timeline_text(timeline: Sequence[Sequence[Any]], most: int | None = 12) -> str:
+    if not timeline:
+        return "no samples"
+    switches = [f"{mode} at {round(time, 2):g} s" for time, mode in timeline[1:most]]
+    rest = len(timeline) - 1 - len(switches)
+    more = [f"and {rest:,} more switches"] if rest else []
+    return ", ".join([timeline[0][1], *switches, *more])
 
 
 class Timelines:

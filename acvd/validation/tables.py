@@ -1,23 +1,11 @@
 """A validation as tables of text, for the terminal and the report alike."""
 
-from collections.abc import Sequence
-from typing import Any
-
 from rich import box
 from rich.table import Table as RichTable
 
 from acvd.cli.output import out
 from acvd.report.parts import Table
 from acvd.validation.validate import Validation
-
-
-def timeline_text(timeline: Sequence[Sequence[Any]], most: int | None = 12) -> str:
-    if not timeline:
-        return "no samples"
-    switches = [f"{mode} at {round(time, 2):g} s" for time, mode in timeline[1:most]]
-    rest = len(timeline) - 1 - len(switches)
-    more = [f"and {rest:,} more switches"] if rest else []
-    return ", ".join([timeline[0][1], *switches, *more])
 
 
 def percent(share: float | None) -> str:

@@ -32,7 +32,7 @@ class BareLaw:
         if block.shape[1:] != (axes,):
             raise ValueError(f"expected one column for each of the {axes} axes")
         window, step = self._model.window, self._model.window_step
-        earlier = max(0, -((window - int(self._state.count[0])) // step))
+        earlier = max(0, -((window - int(self._state.samples[0])) // step))
         decisions = np.empty(block.shape, dtype=np.int64)
         indices = np.empty((len(block) // step + 1, axes, modes))
         ends = kernel.run(self._model, self._state, block, decisions, indices)

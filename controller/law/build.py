@@ -37,7 +37,7 @@ def build_law(
     )
     slots = math.ceil(window / window_step)
     state = LawState(
-        count=np.zeros(axes, dtype=np.int64),
+        samples=np.zeros(axes, dtype=np.int64),
         mode=first_mode.copy(),
         lowpass=np.zeros((axes, 4)),
         tmds=np.zeros((axes, modes, 4, slots)),

@@ -20,7 +20,7 @@ class LawModel(NamedTuple):
 
 
 class LawState(NamedTuple):
-    count: Ints  # (axis,) samples since the restart
+    samples: Ints  # (axis,) since the restart
     mode: Ints  # (axis,)
     lowpass: Floats  # (axis, 4) three filter states and the last input
     tmds: Floats  # (axis, mode, 4, open window)
@@ -32,7 +32,7 @@ class LawState(NamedTuple):
 @kernel
 def restart(model: LawModel, state: LawState, axis: int) -> None:
     """Make the next sample time zero, in the shortest-period mode."""
-    state.count[axis] = 0
+    state.samples[axis] = 0
     state.mode[axis] = model.first_mode[axis]
     state.lowpass[axis] = 0.0
     state.tmds[axis] = 0.0
@@ -47,8 +47,8 @@ def step(model: LawModel, state: LawState, axis: int, accel: float, may_switch: 
 
     The decision is ``state.mode[axis]``.
     """
-    count = state.count[axis]
-    state.count[axis] = count + 1
+    count = state.samples[axis]
+    state.samples[axis] = count + 1
     lowpass = state.lowpass[axis]
     if count == 0:
         lowpass[3] = accel

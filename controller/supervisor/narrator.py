@@ -37,7 +37,7 @@ class Narrator:
         self._modes = machine.modes.tolist()
         self._active = self._state.checks.active > 0
         self._bad_offset = machine.status[kernel.BAD_OFFSET]
-        self._law_count = self._state.law.count[0]
+        self._law_count = self._state.law.samples[0]
 
     def causes(self) -> list[str]:
         return [cause for _, cause in self._told]
@@ -97,7 +97,7 @@ class Narrator:
             self.add(sample, "zeroed", offsets=self._state.signals.offsets.tolist())
 
     def _window(self, sample: int) -> None:
-        law, count = self._model.law, self._state.law.count[0]
+        law, count = self._model.law, self._state.law.samples[0]
         age = count - 1 - law.window
         if count != self._law_count and age >= 0 and age % law.window_step == 0:
             indices = dict(zip(self._config.axes, self._state.law.indices.tolist(), strict=True))

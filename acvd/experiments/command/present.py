@@ -12,6 +12,7 @@ from acvd.experiments.resonance.result import ResonanceResult
 from acvd.experiments.switching.result import SwitchingResult
 from acvd.rig.model import Rig
 from acvd.runs.run import Run
+from acvd.runs.summary import timeline_text
 
 Result = ResonanceResult | SwitchingResult | None
 _PREDICTED = (
@@ -73,9 +74,8 @@ def _show_earthquake(axes: dict[str, Any]) -> None:
     rows = [[a, *(cell(v[key], ".1f", k) for key, _, k in _MEASURED)] for a, v in axes.items()]
     _show(Table("Peaks", ["axis", *(column[1] for column in _MEASURED)], rows))
     for axis, values in axes.items():
-        first = [mode for time, mode in values["timeline"] if time <= 0][-1:]
-        later = [f"{mode} at {time:.1f} s" for time, mode in values["timeline"] if time > 0]
-        _line(f"Modes in {axis}: {', '.join(first + later)}")
+        before = sum(time <= 0 for time, _ in values["timeline"])
+        _line(f"Modes in {axis}: {timeline_text(values['timeline'][max(0, before - 1) :])}")
 
 
 def _line(text: str, style: str | None = None) -> None:
