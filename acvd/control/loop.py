@@ -84,13 +84,16 @@ class Loop:
             runner.advance()
         if (runner and runner.finished) or block.backlog <= supervisor.samples_to_next_step():
             return 0
-        return min(block.backlog, math.ceil(LONGEST * self._rate / 2))
+        longest = min(LONGEST / 2, self._rig.supervisor.valve_timeout / 4)
+        return min(block.backlog, math.ceil(longest * self._rate))
 
     def _inspect(self, block: Block) -> None:
         supervisor, behind = self._supervisor, block.backlog / self._rate
         if block.stop_pressed and not self._stop_pressed:
             supervisor.apply(Action("stop", cause="the emergency stop is pressed"))
         self._stop_pressed = block.stop_pressed
+        if behind > self._rig.supervisor.valve_timeout / 6 and supervisor.awaiting_valves:
+            supervisor.apply(Action("late"))
         if behind > self._rig.supervisor.stale_after and not supervisor.failed:
             cause = f"samples are stale: the controller is {behind:.2f} s behind the device"
             supervisor.apply(Action("bad-measurement", cause=cause))

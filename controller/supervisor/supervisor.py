@@ -34,8 +34,9 @@ class Action:
     """Anything but a sample that changes the controller."""
 
     name: Literal[
-        "restart", "hold", "automatic", "reset", "zero", "stop", "device-fault", "bad-measurement"
-    ]
+        "restart", "hold", "automatic", "reset", "zero", "stop", "device-fault", "bad-measurement",
+        "late",  # the next samples were acquired before the last write, so valves get more time
+    ]  # fmt: skip
     axis: str | None = None  # hold and automatic; None: every axis
     mode: str | None = None  # hold
     cause: str = ""  # stop and the faults
@@ -47,6 +48,7 @@ class Supervisor:
         self._model, self._state = build(config)
         self._machine = self._state.machine
         self._narrator = Narrator(config, self._model, self._state)
+        self._valve_checks = self._model.checks.table[:, 0] == checks.VALVE
         self._arrays: Snapshot = {
             f"{part}.{name}": array
             for part, arrays in self._state._asdict().items()
@@ -72,6 +74,11 @@ class Supervisor:
     def latched(self) -> bool:
         """Whether only an operator's reset ends fail-safe."""
         return bool(self._machine.status[kernel.SEVERITY] == checks.LATCHED)
+
+    @property
+    def awaiting_valves(self) -> bool:
+        """Whether any valve has yet to follow its command."""
+        return bool(self._state.checks.lasted[self._valve_checks].any())
 
     @property
     def relays(self) -> list[bool]:
@@ -145,6 +152,8 @@ class Supervisor:
             wait = config.restart_wait if action.name == "device-fault" else config.recovery_wait
             kernel.fail(model, state, severity, self.sample + round(wait * config.sample_rate))
             self._narrator.fault(self.sample, action.name, action.cause, severity)
+        elif action.name == "late":
+            state.checks.lasted[self._valve_checks] = 0
         elif action.name == "restart":
             kernel.restart(model, state)
             state.signals.clock[:] = self.sample, 0
@@ -171,7 +180,7 @@ class Supervisor:
             for check, active in zip(config.checks, self._state.checks.active, strict=True):
                 if active and check.severity > checks.WARNING:
                     raise Refused(f"the fault is still present ({check.key})")
-        elif action.name not in _SEVERITIES and not self.healthy:
+        elif action.name not in (*_SEVERITIES, "late") and not self.healthy:
             state = STATE_NAMES[self._machine.states[0]]
             raise Refused(f"the rig is in {state}: {self.causes[0]}")
 
