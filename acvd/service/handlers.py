@@ -39,7 +39,7 @@ class _Take(Section):
     force: bool = False
 
 
-_ARGUMENTS = {
+_ARGUMENTS: dict[str, type[Section]] = {
     "hold": _Hold,
     "automatic": _Axis,
     "acknowledge": _Acknowledge,

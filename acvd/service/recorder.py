@@ -95,12 +95,10 @@ class Recorder:
                 held.clear()
 
         while True:
-            try:
-                item = self._inbox.get(timeout=0.1)
-            except queue.Empty:
-                item = Ellipsis  # type: ignore[assignment]
-            if item is None:
-                break
+            item = None
+            with contextlib.suppress(queue.Empty):
+                if (item := self._inbox.get(timeout=0.1)) is None:
+                    break
             if isinstance(item, int):
                 writer.begin(item)
                 summary = Summary(self._rig, self._rate, item)

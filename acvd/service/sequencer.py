@@ -107,7 +107,7 @@ class Sequencer:
 
     async def _play(self, program: Program, on_start: Callable[[], None]) -> tuple[str, str]:
         self.check_not_cancelled()
-        self._ended = ended = asyncio.get_running_loop().create_future()
+        self._ended = ended = asyncio.Future[tuple[str, str]]()
         await self._station.host.order(program)
         on_start()
         return await ended

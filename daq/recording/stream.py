@@ -40,7 +40,7 @@ class Encoder:
         if batch.snapshot is not None:
             fields["snapshot"] = dict(batch.snapshot)
         header = json.dumps(fields, separators=(",", ":"), default=lambda a: a.tolist()).encode()
-        flat = batch.volts.ravel(), batch.decisions.ravel()
+        flat: tuple[Any, Any] = batch.volts.ravel(), batch.decisions.ravel()
         columns = [
             # From the buffer, since pa.array() would import pandas into the service.
             pa.FixedSizeListArray.from_arrays(

@@ -49,4 +49,4 @@ class Sensors:
             np.maximum(np.rint(volts / self._step) * self._step, self._low), self._high
         )
         self._last = volts[-1]
-        return volts.astype(np.float32, order="C")
+        return np.ascontiguousarray(volts, dtype=np.float32)
