@@ -83,6 +83,10 @@ def _show(validation: "Validation") -> None:
         tables.damping_table,
     ):
         tables.print_table(table(validation))
+    for fault in validation.run.summary["faults"][:10]:
+        out.print(
+            f"fault at {fault['time']:.2f} s: {fault['cause']}", style="yellow", soft_wrap=True
+        )
     for note in validation.notes:
         out.print(f"note: {note}", soft_wrap=True)
     for problem in validation.problems:

@@ -13,7 +13,7 @@ from acvd.validation.model import AxisModel, Stretch
 from daq.arrays import Floats
 from sim.rig.specimen import SIGNALS, Specimen
 
-_DETERMINED_WITHIN = 0.15  # relative standard error
+_DETERMINED_WITHIN = 0.1  # relative standard error
 _RANGE = 20.0  # a parameter is sought within this factor of the rig file's
 _DRAWS = 24
 

@@ -78,6 +78,7 @@ def check_physics(
         tolerance=f"each mode's fitted damping within ±{band * 100:g}% of the rig file's; "
         f"with it, model errors of {tolerance * 100:g}% or less",
         band=band,
+        notes=traces.outages.notes(),
     )
     for axis in traces.rig.axes:
         check.axes[axis] = _check_axis(AxisModel(traces, axis, rig), check, tolerance, observer)

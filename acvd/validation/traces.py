@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acvd.runs.run import Run
+from acvd.validation.outages import Outages
 from acvd.validation.valves import valve_codes
 from controller.supervisor.states import STARTUP
 from daq.arrays import Codes, Floats
@@ -48,6 +49,7 @@ class Traces:
         self._block = max(1, math.floor(run.rate / run.rig.rates.control + 1e-6))
         self.dt = self._block / run.rate
         self.peaks = np.zeros(len(self.names))
+        self.outages = Outages(run)
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
         self._places: list[int] = []
         self._held: list[Trace] = []
@@ -65,6 +67,7 @@ class Traces:
         return np.array(trace.values[self.names.index(name)], dtype=np.float64)
 
     def add(self, batch: Batch) -> None:
+        self.outages.add(batch.events)
         first, volts, decisions, block = batch.first, batch.volts, batch.decisions, self._block
         if self._spare is not None and self._spare.end == first and len(self._spare.volts):
             first, volts = self._spare.first, np.concatenate([self._spare.volts, volts])
@@ -120,7 +123,15 @@ class Traces:
         self._store(1)
         for place in self._places:
             self._file.seek(place)
-            yield pickle.load(self._file)
+            yield self._without_outages(pickle.load(self._file))
+
+    def _without_outages(self, trace: Trace) -> Trace:
+        times = self.time(np.arange(trace.first, trace.end))
+        for outage in self.outages.found:
+            start, end = np.searchsorted(times, (outage.start, outage.end))
+            users = self.rig.calibration.weights[:, self.names.index(outage.channel)] != 0
+            trace.values[users, start:end] = np.nan
+        return trace
 
 
 @contextmanager

@@ -161,6 +161,16 @@ def test_a_reversed_sensor_is_named(tmp_path, channels, named):
     assert failing(result) == ["physics"] and named in problem
 
 
+@pytest.mark.parametrize(
+    ("kind", "target"),
+    [("stuck", "mass_disp_1_x"), ("saturated", "pressure_1_x"), ("saturated", "table_accel_x")],
+)
+def test_a_failed_sensor_is_not_blamed_on_the_damper(tmp_path, kind, target):
+    result = simulated(tmp_path, faults=[{"kind": kind, "target": target, "at": 12, "duration": 2}])
+    assert result.passed and result.physics.axes["x"].errors["damper_force"] < 0.03
+    assert f"{target} is left out while it was {kind}" in result.notes[0]
+
+
 def test_a_wrong_stiffness_fails_the_model_and_not_the_damper(run):
     result = validate_run(run, rig=make_rig(specimen={"lower_stiffness": 600e3}))
     assert failing(result) == ["physics"]
