@@ -18,13 +18,10 @@ _PAGES = {
 
 def _page(module: str) -> Callable[[], None]:
     def render() -> None:
-        from daq.errors import InputError
-        from dashboard.views.text import literal
+        from dashboard.views.text import errors_shown
 
-        try:
+        with errors_shown():
             importlib.import_module(module).render()
-        except (InputError, OSError) as error:
-            st.error(literal(str(error)), icon=":material/error:")
 
     return render
 

@@ -14,6 +14,7 @@ _OPTIONS = {
     "client.showErrorLinks": False,
     "client.toolbarMode": "viewer",
     "global.developmentMode": False,
+    "logger.enableRich": False,  # it would print errors to standard output
     "logger.hideWelcomeMessage": True,  # printing it looks up the PC's public address
     "logger.level": "warning",
     "runner.magicEnabled": False,

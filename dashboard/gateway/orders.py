@@ -10,8 +10,8 @@ from dashboard.gateway.courier import Outcome
 
 
 class Order(BaseModel):
-    """``instance`` and ``uptime`` are the heartbeat that the browser last saw, so a click that
-    the network delays expires just as a command that the broker delays."""
+    """``instance`` and ``uptime`` are the service's at the moment of the click, so a click
+    that the network delays expires just as a command that the broker delays."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
     id: str

@@ -1,11 +1,14 @@
 """Showing text that came from users, files or the broker as nothing but text."""
 
+import contextlib
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from pathlib import Path
 
 import streamlit as st
+
+from daq.errors import InputError
 
 _UNITS = {"m": (1e3, "mm"), "N": (1e-3, "kN"), "Pa": (1e-6, "MPa"), "m/s^2": (1.0, "m/s²")}
 
@@ -14,8 +17,19 @@ def literal(text: str) -> str:
     """For anything that Streamlit reads as Markdown: labels, captions and alerts."""
     # Escapes stop the parser. Links, emoji and icons are found afterwards, in the parsed text,
     # so an invisible word joiner breaks those up.
-    joined = re.sub(r"(:|@|www|-(?=[->])|[<>~](?=[-=]))", "\\1\u2060", " ".join(text.split()))
+    joined = re.sub(
+        r"([:@](?=[\w/+-])|www|-(?=[->])|[<>~](?=[-=]))", "\\1\u2060", " ".join(text.split())
+    )
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+
+
+@contextlib.contextmanager
+def errors_shown() -> Iterator[None]:
+    """Bad input, or a file that cannot be read, ends this part of the page with its message."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        st.error(literal(str(error)), icon=":material/error:")
 
 
 def shown_unit(unit: str) -> tuple[float, str]:

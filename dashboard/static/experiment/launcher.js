@@ -34,11 +34,12 @@ customElements.define(
     paint() {
       const experiment = feed.state?.experiment;
       const hindrance = this.#hindrance();
-      if (hindrance || this.#confirming !== this.dataset.json) this.#confirming = null;
       const running = isRunning(experiment);
+      const overtaken = running || obstacle() || feed.state?.needs_reset || this.#confirming !== this.dataset.json;
+      if (overtaken) this.#confirming = null;
       const arming = Boolean(feed.status?.needs_arming) && !obstacle() && !running;
       const looks = [hindrance, this.#confirming, running, arming, feed.state?.armed, Boolean(operator())];
-      rebuild(this.actions, looks, () => (this.#confirming ? this.#question() : this.#offer(hindrance, running, arming)));
+      rebuild(this.actions, looks, () => (this.#confirming ? this.#question(hindrance) : this.#offer(hindrance, running, arming)));
       this.progress.hidden = !experiment;
       if (experiment) this.#follow(experiment);
     }
@@ -72,7 +73,7 @@ customElements.define(
       ];
     }
 
-    #question() {
+    #question(hindrance) {
       const { request, summary, warnings } = this.data.plan;
       const close = () => {
         this.#confirming = null;
@@ -90,8 +91,9 @@ customElements.define(
       return [
         h("div.row", {},
           h("button", { onclick: close }, "Cancel"),
-          h(`button.${warnings ? "danger" : "primary"}`, { onclick: start }, label),
+          h(`button.${warnings ? "danger" : "primary"}`, { disabled: Boolean(hindrance), onclick: start }, label),
           h("span", {}, "Play ", h("b", {}, summary), ` on ${where}.`),
+          hindrance && h("span.quiet", {}, hindrance),
         ),
       ];
     }

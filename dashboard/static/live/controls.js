@@ -2,7 +2,6 @@
 
 import { commandButton, obstacle, send } from "../shell/commands.js";
 import { h, say, set } from "../shell/dom.js";
-import { stateIsFresh } from "../shell/freshness.js";
 import { isRunning } from "../shell/progress.js";
 import { operator } from "../shell/session.js";
 
@@ -34,7 +33,8 @@ export class Controls {
   }
 
   paint(state, status) {
-    const absent = !stateIsFresh();
+    // Lag alone disables nothing: a click is either carried out or answered with the reason.
+    const absent = !status?.online;
     const barred = absent || Boolean(obstacle());
     const axes = (this.scope.value ? [this.scope.value] : this.axes).map((axis) => state.axes[axis] ?? {});
     const press = (button, test) => set(button, "aria-pressed", String(axes.every(test)));

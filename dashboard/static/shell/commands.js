@@ -17,7 +17,8 @@ feed.addEventListener("connected", () => waiting.forEach(({ request }) => reques
 function deliver(command, args) {
   // crypto.randomUUID is missing on plain HTTP from another PC.
   const id = [...crypto.getRandomValues(new Uint32Array(4))].map((n) => n.toString(36)).join("-");
-  const { instance, uptime } = feed.status ?? {};
+  const instance = feed.status?.instance;
+  const uptime = Number.isFinite(feed.age("status")) ? feed.status.uptime + feed.age("status") : 0;
   const rig = feed.rig ?? feed.wanted ?? "";
   const order = { id, token: operator()?.token, rig, instance, uptime, command, arguments: args };
   return new Promise((resolve) => {

@@ -98,17 +98,16 @@ def plan(_: Rig, files: list[str]) -> Arguments | None:
     return {"file": file} if file else None
 
 
-def common(rig: Rig, status: Status | None) -> Arguments:
+def common(rig: Rig, status: Status | None, planned: bool) -> Arguments:
     arguments: Arguments = {}
+    words = {1: "as planned" if planned else "real time", "max": "flat out"}
     with st.container(horizontal=True):
         arguments["name"] = _text("Name of the run", "name", "optional")
         if rig.device.kind == "simulated":
             arguments["speed"] = st.selectbox(
                 "Speed",
                 [1, 2, 5, 10, "max"],
-                format_func=lambda speed: {1: "real time", "max": "flat out"}.get(
-                    speed, f"×{speed}"
-                ),
+                format_func=lambda speed: words.get(speed, f"×{speed}"),
                 **_kept("speed"),
             )
     if status and not status.plays:

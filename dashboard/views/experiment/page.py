@@ -8,7 +8,6 @@ import streamlit as st
 
 from acvd.home import MOTIONS
 from acvd.rig.model import Rig
-from daq.errors import InputError
 from dashboard import worker
 from dashboard.context import current
 from dashboard.views import visitor
@@ -17,7 +16,7 @@ from dashboard.views.experiment import forms, outlook
 from dashboard.views.experiment.library import list_files
 from dashboard.views.experiment.preview import Step, drive_signal, preview
 from dashboard.views.experiment.upload import choose_uploaded, uploader
-from dashboard.views.text import literal, missing_folder, table
+from dashboard.views.text import errors_shown, literal, missing_folder, table
 
 
 def render() -> None:
@@ -34,7 +33,7 @@ def render() -> None:
         if arguments is None:
             body.info("Choose or upload a file, to see it with the peaks that it would cause.")
         else:
-            with body:
+            with body, errors_shown():
                 plan = _show(arguments, rig, folder, files)
         with launcher:
             element("launcher", {"rig": visitor.rig_name(), "plan": plan})
@@ -59,7 +58,7 @@ def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
         else:
             missing_folder(folder.parent, "no motion can be chosen or uploaded")
     own = forms.FORMS[kind or "earthquake"](rig, files)
-    common = forms.common(rig, visitor.rig_view().status)
+    common = forms.common(rig, visitor.rig_view().status, kind == "plan")
     if own is None:
         return None
     return {key: v for key, v in ({"kind": kind} | own | common).items() if v is not None}
@@ -71,17 +70,11 @@ def _preview(arguments: dict[str, Any], rig: str, folder: Path, stamps: object) 
     return worker.compute(preview, arguments, rig, folder)[0]
 
 
-def _show(
-    arguments: dict[str, Any], rig: Rig, folder: Path, files: list[str]
-) -> dict[str, Any] | None:
-    """Returns what the start button needs, unless the request cannot be played."""
+def _show(arguments: dict[str, Any], rig: Rig, folder: Path, files: list[str]) -> dict[str, Any]:
+    """Returns what the start button needs."""
     used = files if arguments["kind"] == "plan" else {*arguments.get("motions", ())} & {*files}
     stamps = [(folder / name).stat().st_mtime_ns for name in sorted(used)]
-    try:
-        steps = _preview(arguments, rig.text, folder, stamps)
-    except InputError as error:
-        st.error(literal(str(error)), icon=":material/error:")
-        return None
+    steps = _preview(arguments, rig.text, folder, stamps)
     warnings = [
         f"step {number}: " * (len(steps) > 1) + warning
         for number, step in enumerate(steps, 1)

@@ -77,6 +77,8 @@ def _report(report: Report) -> None:
         st.success("This run passed its validation.", icon=":material/check_circle:")
     else:
         st.error("This run did not pass its validation.", icon=":material/error:")
+    for label in report.labels:
+        st.markdown(f"**{literal(label)}**")
     for number, section in enumerate(report.sections):
         st.markdown(f"##### {literal(section.title)}", anchors=False)
         for paragraph in section.text:

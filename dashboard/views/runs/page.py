@@ -6,7 +6,7 @@ from acvd.home import RUNS
 from dashboard.context import current
 from dashboard.views.runs.catalogue import Entry, list_runs
 from dashboard.views.runs.detail import show_run
-from dashboard.views.text import literal, missing_folder
+from dashboard.views.text import errors_shown, literal, missing_folder
 
 _LISTED = 100
 _MARKS = {"completed": "✓", "recorded": "✓", "fault": "■", "damaged": "■"}
@@ -25,7 +25,7 @@ def render() -> None:
     with listing:
         chosen = _choose(entries)
     if chosen:
-        with detail:
+        with detail, errors_shown():
             show_run(data / RUNS, chosen, entries)
 
 
@@ -47,7 +47,7 @@ def _choose(entries: list[Entry]) -> Entry | None:
         st.warning(literal(f"There is no run {wanted} here, so the newest is shown."))
     names = [name for i, name in enumerate(found) if i < _LISTED or name == wanted]
     st.session_state["runs.open"] = wanted if wanted in found else names[0]
-    with st.container(height=570, border=False, key="run-list"):
+    with st.container(height=560, border=False, key="run-list"):
         name = st.radio(
             "Runs",
             names,

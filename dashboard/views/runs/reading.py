@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from acvd.report.parts import Report
 from acvd.runs.events import describe
 from acvd.runs.run import open_run
 from daq.arrays import Floats
@@ -49,7 +50,7 @@ def traces(
     }
 
 
-def report(folder: Path) -> Any:
+def report(folder: Path) -> Report:
     from acvd.report.build import build_report
 
     return build_report(folder)

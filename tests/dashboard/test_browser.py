@@ -1,0 +1,297 @@
+"""A test day in a real browser, with the real service and its embedded broker."""
+
+import io
+import re
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from acvd.runs.run import open_run
+from tests.dashboard.lab import (
+    SECRET,
+    Lab,
+    button,
+    choose,
+    chromium,
+    feed_is,
+    log_in,
+    login_url,
+    open_page,
+    press,
+    visiting,
+)
+from tests.support.ni import until
+from tests.support.service import Watcher, quick_rig, write_sine
+
+MARKUP = "<img src=x onerror=alert(1)> **b** [a](b) :red[c] $d$ :smile: www.example.test"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory, browser):
+    with Lab(tmp_path_factory.mktemp("lab"), quick_rig()) as lab:
+        service, lab.shown = lab.serve(), lab.dashboard()
+        service.wait_until_started()
+        lab.shown.wait_until_started()
+        lab.watcher = lab.enter_context(Watcher(lab.rig))
+        yield lab
+        assert "Traceback" not in lab.shown.output()
+
+
+@pytest.fixture
+def lab(running, monkeypatch):
+    """The rig at rest, under nobody's control."""
+    monkeypatch.setenv("ACVD_SECRET", SECRET)
+    watcher = running.watcher
+    watcher.do("take", force=True)
+    watcher.send("abort")
+    state = watcher.wait_for(lambda state: not state["recording"])
+    if state["needs_reset"]:
+        watcher.do("reset")
+    watcher.wait_for(lambda state: state["permit"])
+    for command in ("automatic", "acknowledge", "release"):
+        watcher.do(command)
+    return running
+
+
+@pytest.fixture
+def page(lab, browser):
+    with visiting(browser, login_url(lab.shown)) as page:
+        expect(button(page, "· operator")).to_be_visible()
+        feed_is(page, "live")
+        yield page
+
+
+def commands_seen(lab):
+    return [event["details"] for event in lab.watcher.all("events") if event["kind"] == "command"]
+
+
+def record(lab, name, **options):
+    """A short run, made without the dashboard."""
+    write_sine(lab.data / "motions" / f"{name}.csv", 4)
+    lab.watcher.do("start", motions=[f"{name}.csv"], name=name, speed="max", **options)
+    state = lab.watcher.wait_for(lambda state: state["experiment"]["phase"] == "ended")
+    lab.watcher.do("release")
+    return state["experiment"]["run"]
+
+
+def test_a_record_is_uploaded_run_watched_stopped_and_opened(lab, page, tmp_path):
+    assert "login" not in page.url
+    expect(page.get_by_text("SIMULATED", exact=True)).to_be_visible()
+    axis = page.locator(".axis[data-axis=x]")
+    open_page(page, "Experiment")
+    # 0.45 Hz is the resonance of mode D, so the law must leave A for it after one window.
+    page.locator("input[type=file]").set_input_files(write_sine(tmp_path / "slow.csv", 900))
+    expect(page.get_by_role("row", name="Table acceleration")).to_contain_text("0.27 m/s²")
+    expect(page.get_by_text("Response spectrum")).to_be_visible()
+    choose(page, "Speed", "×2")
+    expect(page.locator("acvd-launcher")).to_have_attribute("data-json", re.compile('"speed":2'))
+    button(page, "Start…").click()
+    press(page, re.compile("Start (now|despite)"), "started")
+
+    page.get_by_text("Watch it live").click()
+    expect(axis.locator(".state")).to_contain_text("Control")
+    expect(axis.locator(".mode b")).to_have_text("D")
+    expect(axis.locator(".lamp")).to_have_text(["v2 off", "v3 off"])
+    expect(page.locator(".events")).to_contain_text("x: mode D")
+    expect(page.locator(".axis[data-axis=y] .lamp")).to_have_text(["v2 off", "v3 on"])
+    assert {"#e69f00", "#cc79a7"} <= band_colours(page, axis)  # modes A and D
+    drawing = axis.locator("canvas").nth(1).element_handle()
+    before = drawing.evaluate("canvas => canvas.toDataURL()")
+    page.wait_for_function("([c, before]) => c.toDataURL() !== before", arg=[drawing, before])
+
+    press(page, "STOP", "Stop confirmed")
+    expect(axis.locator(".state")).to_contain_text("Fail-safe")
+    expect(page.locator("li.alarm.fault")).to_contain_text("stopped by")
+    open_page(page, "Experiment")
+    expect(page.get_by_role("combobox", name="Motion in X")).to_have_value("slow.csv")
+    page.get_by_text("Open the run").click()
+    expect(page.get_by_test_id("stAlert")).to_contain_text("stopped by")
+    expect(page.locator(".js-plotly-plot")).to_contain_text("damper_force_x [kN]")
+    run = open_run(lab.data / "runs" / lab.watcher.next("state")["experiment"]["run"])
+    assert run.folder.name in page.url
+    assert [mode for _, mode in run.summary["axes"]["x"]["timeline"]][-2:] == ["A", "D"]
+
+
+def band_colours(page, axis):
+    button(page, "60 s").click()
+    row = axis.locator("canvas").first.evaluate(
+        "c => [...c.getContext('2d').getImageData(0, 1, c.width, 1).data]"
+    )
+    return {"#{:02x}{:02x}{:02x}".format(*pixel) for pixel in np.reshape(row, (-1, 4))}
+
+
+def test_a_viewer_is_refused_until_logged_in(lab, browser):
+    before = len(commands_seen(lab))
+    with visiting(browser, f"{lab.url}#login=from-an-earlier-launch") as page:
+        expect(page.get_by_text("Log in to operate the rig")).to_be_visible()
+        expect(button(page, "Hold C")).to_be_disabled()
+        page.evaluate("localStorage['acvd.login'] = JSON.stringify({token: 'e30=.0', name: 'eve'})")
+        press(page, "STOP", "only an operator")
+        expect(button(page, "Viewer · log in")).to_be_visible()
+        open_page(page, "Experiment")
+        expect(page.get_by_text("Log in to upload a file")).to_be_visible()
+        assert not page.locator("input[type=file]").count()
+        log_in(page, "eve", "not-the-secret")
+        expect(page.get_by_text("That is not the secret")).to_be_visible()
+        assert lab.watcher.next("state")["permit"] and len(commands_seen(lab)) == before
+
+        log_in(page, "Zoë <b>", SECRET)
+        expect(page.locator("input[type=file]")).to_be_attached()
+        assert SECRET not in page.evaluate("JSON.stringify(localStorage)")
+        lab.watcher.do("take", "ann")
+        open_page(page, "Live")
+        expect(page.locator(".controls")).to_contain_text("ann has control")
+        button(page, "Zoë <b> · operator").click()
+        press(page, "Take over from ann", "Zoë <b> has control")
+        button(page, "Log out").click()
+        expect(button(page, "Viewer · log in")).to_be_visible()
+        lab.watcher.wait_for(lambda state: state["operator"] is None)
+
+
+def test_fifty_clicks_under_throttling_give_fifty_commands(lab, page):
+    boxes = {name: button(page, name).bounding_box() for name in ("Hold A", "Hold C", "STOP")}
+    clicks = ["Hold A", "Hold C"] * 20 + ["STOP"] * 10
+    before = len(commands_seen(lab))
+    devtools = page.context.new_cdp_session(page)
+    devtools.send("Emulation.setCPUThrottlingRate", {"rate": 4})
+    for box in map(boxes.get, clicks):
+        page.mouse.click(box["x"] + 9, box["y"] + 9)
+    devtools.send("Emulation.setCPUThrottlingRate", {"rate": 1})
+    until(lambda: len(commands_seen(lab)) >= before + 50, "50 commands")
+    page.get_by_label("Note").fill("the end")
+    page.keyboard.press("Enter")
+    until(lambda: commands_seen(lab)[-1]["command"] == "note", "the note")
+    seen = commands_seen(lab)[before:-1]
+    assert [f"Hold {c['arguments']['mode']}" if c["arguments"] else "STOP" for c in seen] == clicks
+    assert len({command["id"] for command in seen}) == 50
+
+
+def test_stop_works_while_a_page_is_busy_and_a_menu_is_open(lab, page):
+    open_page(page, "Experiment")
+    page.get_by_text("Switching", exact=True).click()
+    expect(page.get_by_role("row", name="Damper force")).to_be_visible()
+    workers = [p for p in lab.shown.family() if "spawn_main" in " ".join(p.cmdline())]
+    try:
+        for worker in workers:
+            worker.suspend()
+        page.get_by_text("Resonance", exact=True).click()
+        expect(page.get_by_text("Simulating it")).to_be_visible()
+        expect(button(page, "Start…")).to_be_disabled()  # it would start the switching test
+        expect(button(page, "stop")).to_have_count(1)  # Streamlit's own would not stop the rig
+        page.get_by_test_id("stMainMenuButton").click()
+        press(page, "STOP", "Stop confirmed")
+        assert lab.watcher.next("state")["axes"]["x"]["state"] == "fail-safe"
+        expect(page.get_by_text("Simulating it")).to_be_visible()
+    finally:
+        for worker in workers:
+            worker.resume()
+
+
+@pytest.mark.parametrize(
+    ("width", "height", "scheme"), [(1366, 768, "light"), (2560, 1440, "dark")]
+)
+def test_every_page_fits_and_shows_the_stop_button(lab, browser, width, height, scheme):
+    size = {"width": width, "height": height}
+    with visiting(browser, lab.url, viewport=size, color_scheme=scheme) as page:
+        expect(page.locator("html")).to_have_attribute("data-theme", scheme)
+        expect(page.locator(".health")).to_be_in_viewport(ratio=1)
+        assert page.locator(".health").bounding_box()["y"] > 0.7 * height
+        pages = {"Rig": "5.88399 m/s² per V", "Runs": "runs", "Design": "Damper mass"}
+        for title, words in pages.items():
+            open_page(page, title)
+            expect(page.get_by_test_id("stMain")).to_contain_text(words)
+            page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 1e6)")
+            expect(button(page, "STOP")).to_be_in_viewport(ratio=1)
+            button(page, "STOP").click(trial=True)
+
+
+def test_bad_uploads_warnings_and_plans(lab, page, tmp_path):
+    def upload(name, text):
+        file = {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
+        page.locator("input[type=file]").set_input_files(file)
+
+    open_page(page, "Experiment")
+    upload("[a](b) :red[c].csv", "nothing to read")
+    expect(page.get_by_test_id("stAlert").first).to_contain_text("Not saved")
+    expect(page.get_by_test_id("stAlert").first).to_contain_text("[a](b) _red[c].csv")
+    write_sine(lab.data / "motions" / "strong.csv", 12, amplitude=1.5)
+    step = '[[step]]\nmotions = ["strong.csv"]\nspeed = "max"\nrest = 0\nscale = {}\n'
+    upload("day.toml", "format = 1\n" + step.format(0.1) + step.format(1))
+    expect(page.get_by_text("step 2: damper_stroke_x would reach").first).to_be_visible()
+    button(page, "Start…").click()
+    expect(page.locator("acvd-launcher")).to_contain_text("the 2 steps of day.toml")
+    with page.expect_download() as download:
+        button(page, "Drive signal in X").click()
+    assert pd.read_csv(download.value.path()).iloc[:, 1].max() == pytest.approx(0.15, rel=1e-3)
+    press(page, "Start despite", "started")
+    expect(page.locator("acvd-launcher")).to_contain_text("Ended by a fault, step 2 of 2")
+
+
+def test_runs_are_searched_overlaid_annotated_and_downloaded(lab, page):
+    first, second = record(lab, "stiff", mode="A"), record(lab, "soft", mode="D")
+    page.goto(f"{lab.url}runs?run={first}")
+    chart = page.locator(".js-plotly-plot")
+    expect(chart).to_contain_text("mass_disp_x")
+    choose(page, "Overlay", second)
+    expect(chart).to_contain_text(f"{second} (simulated)")
+    page.keyboard.press("Escape")
+    page.get_by_role("tab", name="Notes").click()
+    page.get_by_label("New note").fill(f"a loose bolt {MARKUP}")
+    button(page, "Add the note").click()
+    expect(page.get_by_role("cell", name=MARKUP)).to_be_visible()
+    assert len(open_run(lab.data / "runs" / first).notes()) == 1
+
+    page.goto(f"{lab.url}runs?run={second}")
+    expect(page.get_by_text(second, exact=True)).to_be_visible()
+    page.get_by_label("Search").fill("LOOSE bolt")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text(first, exact=True)).to_be_visible()
+    page.get_by_role("tab", name="Report").click()
+    expect(page.get_by_text("This run passed its validation")).to_be_visible()
+
+    def fetch(run, suffix):
+        return page.request.get(f"{lab.url}acvd/download", params={"run": run, "as": suffix})
+
+    page.get_by_test_id("stPopoverButton").click()
+    link = page.get_by_role("link", name="CSV").get_attribute("href")
+    table = pd.read_csv(io.BytesIO(page.request.get(lab.url + link[1:]).body()))
+    assert table["table_accel_x [m/s^2]"].max() == pytest.approx(0.27, abs=0.03)
+    with zipfile.ZipFile(io.BytesIO(fetch(first, "zip").body())) as archive:
+        assert f"{first}/samples.arrows" in archive.namelist()
+    assert [fetch(*bad).status for bad in (("../motions", "zip"), (first, "exe"))] == [404, 400]
+
+
+def test_text_from_users_stays_text(lab, page):
+    lab.watcher.do("note", MARKUP[:60], text=MARKUP)
+    expect(page.locator(".events")).to_contain_text(f"note from {MARKUP[:60]}: {MARKUP}")
+    record(lab, "any")
+    page.goto(f"{lab.url}runs?run={MARKUP}")
+    alert = page.get_by_test_id("stAlert").first
+    assert MARKUP in alert.inner_text().replace("\u2060", "")
+    assert not alert.locator("a, img, strong, .katex").count()
+
+
+def test_the_spectrum_agrees_with_numpy(page):
+    time = np.arange(700) * 0.02
+    values = 3 + 2 * np.sin(2 * np.pi * 1.5 * time) + np.random.default_rng(1).normal(size=700)
+    step, heights = page.evaluate(
+        """async values => {
+            const { amplitudes } = await import("/acvd/static/live/fourier.js");
+            const { step, heights } = amplitudes(values, 0.02);
+            return [step, [...heights]];
+        }""",
+        values.tolist(),
+    )
+    window = np.hanning(701)[:-1]
+    expected = 2 * np.abs(np.fft.rfft((values - values.mean()) * window, 2048)) / window.sum()
+    assert heights == pytest.approx(expected[:-1], abs=1e-9)
+    assert (step * np.argmax(heights), max(heights)) == pytest.approx((1.5, 2), rel=0.05)
