@@ -77,7 +77,7 @@ class Replay:
     def _lose_step(self, batch: Batch, why: str) -> None:
         self._in_step = False
         time = self._run.time(batch.first)
-        self._obstacle = self._obstacle or f"decisions from {time:.2f} s cannot be replayed: {why}"
+        self._obstacle = self._obstacle or f"those from {time:.2f} s cannot be replayed: {why}"
 
     def _advance(self, batch: Batch, end: int) -> None:
         supervisor = self._supervisor

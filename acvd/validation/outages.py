@@ -39,7 +39,7 @@ class Outages:
                 self.found.append(self._open[key])
 
     def notes(self) -> list[str]:
-        firsts = {(o.channel, o.what): o for o in reversed(self.found)}.values()
+        firsts = {o.channel: o for o in reversed(self.found)}.values()
         return [
             f"{o.channel} is left out while it was {o.what}, first from about {o.start:.1f} s"
             for o in firsts
