@@ -3,7 +3,8 @@
 python -m benchmarks.design_forms [--edits N]
 
 An update is timed from the Enter key to the frame after both the tables and every chart have
-changed. The baseline is the same page refusing a value, which computes and draws nothing.
+changed, with "More charts" off. The baseline is the same page refusing a value, which computes and
+draws nothing.
 """
 
 import argparse

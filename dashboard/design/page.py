@@ -69,8 +69,11 @@ def render() -> None:
                 _note(method, "warning", message)
         drawn = charts(result)
         show_charts(drawn[:2], f"design.{method.name}.first")
+        # Drawing takes most of an update's time, so the lesser charts wait to be asked for.
+        with st.container():
+            if drawn[2:] and st.toggle("More charts", key=f"design.{method.name}.all"):
+                show_charts(drawn[2:], f"design.{method.name}.more")
         show_tables(tables(result, method.title))
-        show_charts(drawn[2:], f"design.{method.name}.more")
     with inputs:
         _downloads(method, result)
         st.caption("The same design as a command:")

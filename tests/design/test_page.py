@@ -31,6 +31,11 @@ def test_every_method_shows_its_example(page):
         assert page.code[0].value.startswith(f"acvd design {name} --")
 
 
+def test_more_charts_on_request(page):
+    assert len(page.get("plotly_chart")) == 2
+    assert len(page.toggle[0].set_value(True).run().get("plotly_chart")) == 4
+
+
 def test_edits_change_the_design_and_outlive_a_change_of_method(page):
     page.text_input("design.acvd.mass").set_value("407.9 t")
     page.text_input("design.acvd.period_range").set_value("")
