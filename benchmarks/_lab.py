@@ -25,7 +25,7 @@ from sim.motions.motion import Motion
 ACVD = [sys.executable, "-m", "acvd"]
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as server:
         return int(server.getsockname()[1])
 
@@ -44,9 +44,9 @@ def write_rig(folder: Path, ni: bool, rate: float, channels: int = 24) -> Rig:
     text = render_rig(RigTemplate(terminals=terminals if ni else None))
     document = tomlkit.parse(text).unwrap()
     document["rates"]["acquisition"] = rate
-    document["broker"]["port"] = _free_port()
+    document["broker"]["port"] = free_port()
     if ni:
-        document["device"]["server"] = f"127.0.0.1:{_free_port()}"
+        document["device"]["server"] = f"127.0.0.1:{free_port()}"
     for number in range(len(document["channels"]), channels):
         extra = {"sensor": "servo", "measures": "mass_accel_x"}
         document["channels"][f"extra_{number}"] = extra | {"input": terminals.inputs[number]}
@@ -83,7 +83,7 @@ def command(*arguments: str | Path) -> Iterator["subprocess.Popen[bytes]"]:
 @contextlib.contextmanager
 def watching(rig: Rig, folder: Path) -> Iterator[None]:
     """The dashboard's Live page, open in Chromium."""
-    with start_dashboard(rig, folder, port=_free_port()) as dashboard, sync_playwright() as tool:
+    with start_dashboard(rig, folder, port=free_port()) as dashboard, sync_playwright() as tool:
         browser = tool.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(dashboard.url)

@@ -1,6 +1,7 @@
 """An emulated NI device with a rig file that points at it."""
 
 import contextlib
+import copy
 import math
 import time
 
@@ -26,7 +27,7 @@ def edited(text, changes):
         if value is None:
             table.pop(last, None)
         else:
-            table[last] = value
+            table[last] = copy.deepcopy(value)
     return tomlkit.dumps(document)
 
 
@@ -53,6 +54,7 @@ def until(condition, what="the condition", timeout=60):
     """Wait for ``condition()`` to be true, and return it."""
     give_up = time.monotonic() + timeout
     while not (result := condition()):
-        assert time.monotonic() < give_up, f"timed out waiting for {what}"
-        time.sleep(0.01)
+        if time.monotonic() > give_up:
+            raise AssertionError(f"timed out waiting for {what() if callable(what) else what}")
+        time.sleep(0.02)
     return result
