@@ -1,9 +1,11 @@
 """Connecting to a rig's broker."""
 
 import asyncio
+import contextlib
 import logging
 import ssl
 from collections.abc import Coroutine
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,6 +22,12 @@ _QUIET.propagate = False
 
 def run_async(main: Coroutine[Any, Any, _T]) -> _T:
     """``asyncio.run`` on the selector loop: aiomqtt cannot use Windows's default one."""
+    busy = False
+    with contextlib.suppress(RuntimeError):
+        busy = bool(asyncio.get_running_loop())
+    if busy:  # as in a notebook
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(run_async, main).result()
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
         return runner.run(main)
 
