@@ -48,8 +48,11 @@ class ValveWatch:
             if relay.feedback and sources.get(name.partition(".")[0]) not in ("valves", "law")
         }
         self._end = 0
+        self._late: list[int] = []  # samples at which the controller was behind the device
 
     def add(self, batch: Batch) -> None:
+        actions = (event for event in batch.events if event["kind"] == "action")
+        self._late += [event["sample"] for event in actions if event["action"]["name"] == "late"]
         if not len(batch.volts):
             return
         for name, relay in self._relays.items():
@@ -87,6 +90,8 @@ class ValveWatch:
                     else f"was stuck {found} for {length / run.rate:.3g} s while commanded {wanted}"
                 )
                 more = f" ({relay.failures} failures in all)" * (relay.failures > 1)
+                if any(start <= sample <= start + length for sample in self._late):
+                    more += "; the PC had fallen behind, so the command may have been written late"
                 check.problems.append(f"valve {name} {what}, from {run.time(start):.2f} s{more}")
             if relay.unreadable:
                 check.notes.append(f"the drive voltage of valve {name} is NaN at times")

@@ -129,6 +129,13 @@ def test_valves_are_judged_against_the_switching_time(tmp_path, lag, failed):
     assert all("was slow" in problem for problem in result.problems)
 
 
+def test_a_slow_valve_is_not_blamed_for_a_late_controller(tmp_path):
+    script = {1: Action("hold", mode="C"), 1.05: Action("late")}
+    run = shake(tmp_path / "run", make_rig(simulation={"valve_lag": 0.2}), sweep(seconds=2), script)
+    (problem,) = validate_run(run).problems
+    assert "the PC had fallen behind" in problem
+
+
 @pytest.mark.parametrize("error", [-0.3, -0.15, 0.15, 0.3])
 def test_damping_is_judged_against_its_band(tmp_path, error):
     result = simulated(tmp_path, build_error=error)
