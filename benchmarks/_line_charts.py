@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 
-@st.fragment(run_every=0.1)
+@st.fragment(run_every=0.2)
 def strips() -> None:
     clock = time.monotonic() + 0.02 * np.arange(-1500, 0)
     for row in range(6):

@@ -1,5 +1,6 @@
 """Measuring a page from inside the browser."""
 
+import shutil
 import socket
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Browser, Page
 
+from benchmarks._lab import free_port
 from daq.arrays import Floats
 
 # A task queued from an animation frame runs once that frame has been handed to the screen.
@@ -17,10 +19,10 @@ _LIVE = """() => {
     const seen = (window.seen = {frames: [], looks: 0, blanks: 0});
     const look = () => {
         const canvas = document.querySelector(".axis canvas");
-        const column = canvas?.getContext("2d").getImageData(canvas.width - 12, 0, 2, canvas.height);
-        const trace = column?.data.some((v, i, p) => i % 4 == 0 && p[i + 3] > 150 && p[i + 2] > v + 80);
+        const edge = canvas?.getContext("2d").getImageData(canvas.width - 12, 0, 2, canvas.height);
+        const blue = (red, i, all) => i % 4 == 0 && all[i + 3] > 150 && all[i + 2] > red + 80;
         seen.looks++;
-        seen.blanks += !trace;
+        seen.blanks += !edge?.data.some(blue);
     };
     setInterval(look, 97);
     addEventListener("acvd-drawn", ({detail}) => setTimeout(() => {
@@ -37,7 +39,7 @@ _BASELINE = """async seconds => {
             ?? chart?.querySelector("canvas")?.toDataURL();
         if (picture && picture !== last) [last, frames] = [picture, frames + 1];
     }
-    return frames / seconds;
+    return Math.max(0, frames) / seconds;
 }"""
 
 
@@ -78,17 +80,13 @@ class Viewer:
         return Seen(rate, np.diff(shown).max(), rest["looks"], rest["blanks"], latencies)
 
 
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return int(server.getsockname()[1])
-
-
-def line_chart_rate(browser: Browser, seconds: float) -> float:
-    """Frames a second that ``st.line_chart`` reaches when it is asked for ten."""
+def line_chart_rate(browser: Browser, folder: Path, seconds: float) -> float:
+    """Frames a second that ``st.line_chart`` reaches when it is asked for five."""
     port = free_port()
     options = {"server.address": "127.0.0.1", "server.port": port, "server.headless": "true"}
     options |= {"browser.gatherUsageStats": "false", "runner.postScriptGC": "false"}
-    script = Path(__file__).with_name("_line_charts.py")
+    # Streamlit puts the script's folder on the path, where our watchdog.py would hide a library.
+    script = shutil.copy(Path(__file__).with_name("_line_charts.py"), folder)
     command = [sys.executable, "-m", "streamlit", "run", str(script)]
     command += [f"--{key}={value}" for key, value in options.items()]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:

@@ -5,11 +5,7 @@ python -m benchmarks.dashboard [--minutes 30]
 
 import argparse
 import contextlib
-import os
 import shutil
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,15 +14,12 @@ import numpy as np
 import psutil
 from playwright.sync_api import Browser, sync_playwright
 
-from acvd.home import MOTIONS
 from acvd.launch.dashboard import Dashboard, start_dashboard
 from acvd.mqtt import client
 from acvd.mqtt.messages import State
-from acvd.rig.load import load_rig
 from acvd.rig.model import Rig
-from acvd.rig.template import render_rig
-from benchmarks._watching import Viewer, free_port, line_chart_rate
-from daq.errors import DeviceError, InputError
+from benchmarks._lab import command, scratch, write_rig, write_sweep
+from benchmarks._watching import Viewer, line_chart_rate
 
 _WINDOW = 10.0  # s over which the service reports its latency
 _SETTLED = 90.0  # s, by when the minute of history is full
@@ -34,30 +27,13 @@ _SETTLED = 90.0  # s, by when the minute of history is full
 
 @contextlib.contextmanager
 def _shaking(folder: Path, seconds: float) -> Iterator[Rig]:
-    """A service that plays a slow sweep in both axes, so that the modes keep changing."""
-    file = folder / "rig.toml"
-    file.write_text(render_rig().replace("port = 1883", f"port = {free_port()}"), encoding="utf-8")
-    rig, clock = load_rig(file), np.arange(0, seconds, 0.02)
-    (folder / MOTIONS).mkdir()
-    accel = 0.3 * np.sin(2 * np.pi * 0.57 * clock + 8 * np.sin(2 * np.pi * clock / 60))
-    np.savetxt(folder / MOTIONS / "sweep.txt", accel)
-    request = {"motions": ["sweep.txt"] * 2, "unit": "m/s^2", "dt": 0.02, "accept_warnings": True}
-    command = [sys.executable, "-m", "acvd", "serve", "--rig", str(file), "--data", str(folder)]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as service:
-        try:
-            while service.poll() is None and not _ready(rig):
-                time.sleep(0.5)
-            if not (reply := client.send(rig, "start", request, "benchmark")).ok:
-                raise SystemExit(reply.message)
-            yield rig
-        finally:
-            service.terminate()
-
-
-def _ready(rig: Rig) -> bool:
-    with contextlib.suppress(DeviceError, InputError, OSError):
-        return client.read(rig, State).permit
-    return False
+    rig, request = write_rig(folder, ni=False, rate=100), write_sweep(folder, seconds)
+    with command("serve", "--rig", folder / "rig.toml", "--data", folder):
+        while not client.read(rig, State).permit:
+            time.sleep(0.5)
+        if not (reply := client.send(rig, "start", dict(request), "benchmark")).ok:
+            raise SystemExit(reply.message)
+        yield rig
 
 
 def _control_latency(rig: Rig, viewers: list[Viewer]) -> str:
@@ -125,16 +101,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=0.5, help="for which one viewer watches")
     seconds = 60 * parser.parse_args().minutes
-    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
-        os.environ["ACVD_HOME"] = str(Path(scratch, "home"))
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        with (
-            _shaking(Path(scratch), seconds + 300) as rig,
-            start_dashboard(rig, Path(scratch), port=0) as dashboard,
-        ):
+    with scratch() as folder, contextlib.ExitStack() as lab:
+        rig = lab.enter_context(_shaking(folder, seconds + 300))
+        dashboard = lab.enter_context(start_dashboard(rig, folder, port=0))
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             _measure(browser, rig, dashboard, seconds)
-        rate = line_chart_rate(browser, 10)
-        print(f"baseline, the six strips alone as st.line_chart: {rate:.1f} frames a second")
+            lab.close()
+            rate = line_chart_rate(browser, folder, 10)
+    print(f"baseline, the six strips alone as st.line_chart: {rate:.1f} frames a second")
 
 
 if __name__ == "__main__":

@@ -41,7 +41,13 @@ def main() -> None:
 
     sys.setswitchinterval(0.001)  # a busy page gives way to the gateway sooner
     settings = context.current().settings
-    app = st.App(HERE / "app.py", routes=routes(), lifespan=context.lifespan)
+
+    def apologise(error: Exception) -> bool:
+        st.error(f"This page failed ({type(error).__name__}). `acvd dashboard` printed the cause.")
+        return True
+
+    script = HERE / "app.py"
+    app = st.App(script, routes=routes(), lifespan=context.lifespan, on_script_error=apologise)
     app.run(config=_OPTIONS | {"server.address": settings.host, "server.port": settings.port})
 
 

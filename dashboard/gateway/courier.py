@@ -48,7 +48,7 @@ class Courier:
             return None
         probe = new_command(rig, view.status, "check", {}, sender)
         reply = await self._exchange(probe.model_copy(update={"expires": -1.0}), secret, _USUAL)
-        return reply and is_authentic(reply, secret)
+        return None if reply is None else is_authentic(reply, secret)
 
     async def _deliver(self, command: Command, secret: str) -> Outcome:
         view = self._hub.rigs.get(command.rig)

@@ -42,5 +42,5 @@ def line(number: int, name: str, in_legend: bool, **style: Any) -> dict[str, Any
     }
 
 
-def show(figure: Any, key: str) -> None:
-    st.plotly_chart(figure, key=key, config=_CONFIG)
+def show(figure: Any, key: str, themed: bool = True) -> None:
+    st.plotly_chart(figure, key=key, config=_CONFIG, theme="streamlit" if themed else None)

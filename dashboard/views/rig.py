@@ -82,7 +82,7 @@ def _channels(rig: Rig) -> None:
             due, tones[number] = f"▲ {due}, overdue", "warn"
         volts = "{:g} to {:g} V".format(*channel.volts)
         factor, unit = shown_unit(channel.unit)
-        reads = "{:.6g} to {:.6g} {}".format(*(end * factor for end in channel.range), unit)
+        reads = f"{channel.range[0] * factor:.6g} to {channel.range[1] * factor:.6g} {unit}"
         gain = f"{channel.gain * factor:.6g} {unit} per V"
         rows.append((name, channel.input or "–", channel.sensor or "–", volts, reads, gain, due))
     columns = ["Channel", "Input", "Sensor", "Signal", "Reads as", "Gain", "Calibration due"]

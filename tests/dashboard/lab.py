@@ -110,7 +110,7 @@ def visiting(browser, url, **options):
         page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
         page.goto(url)
         yield page
-        assert not page.get_by_test_id("stException").count()
+        assert not page.get_by_text("This page failed").count()
         assert not errors
         assert hosts <= {urlsplit(url).netloc, ""}
 

@@ -45,7 +45,8 @@ def _show_spectra(step: Step, rig: Rig) -> None:
 
 def show_peaks(step: Step, rig: Rig) -> None:
     limits = rig.table
-    rows, tones = [], {}
+    rows: list[list[str]] = []
+    tones = {}
     for label, signal, unit, limit in (
         ("Damper stroke", "damper_stroke", "m", None),
         ("Damper force", "damper_force", "N", None),

@@ -86,7 +86,7 @@ def _report(report: Report) -> None:
         for each in section.tables:
             table(each.columns, each.rows, tones=dict.fromkeys(each.flagged, "bad"))
         for i, figure in enumerate(section.figures):
-            charts.show(figure, f"runs.report.{number}.{i}")
+            charts.show(figure, f"runs.report.{number}.{i}", themed=False)
         for image in section.images:
             st.image(image)
 
