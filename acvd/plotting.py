@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from daq.errors import InputError
+from daq.output import check_plot, new_file
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#666666")
@@ -31,6 +31,7 @@ def literal(text: str) -> str:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
-    figure.savefig(path, dpi=130)
+    """Commands refuse an existing name before their work, with ``check_plot``."""
+    check_plot(path, overwrite=True)
+    with new_file(path, overwrite=True) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=130)

@@ -12,7 +12,6 @@ from daq.readers.decoding import read_text
 from daq.settings import Damping, Mass, Section, Stiffness, in_unit, validate
 from daq.toml import parse_toml
 from sim.building.dampers import Tmd
-from sim.motions.drive import write_new
 
 FORMAT = 1
 
@@ -73,11 +72,6 @@ def damper_text(damper: Sequence[Tmd] | Damper) -> str:
                 f"damping = {_kilo(tmd.damping, 'kN*s/m')}",
             ]
     return "\n".join(lines) + "\n"
-
-
-def write_damper(path: str | PathLike[str], damper: Sequence[Tmd] | Damper) -> None:
-    """Write a new damper file; an existing one is never replaced."""
-    write_new(Path(path), damper_text(damper))
 
 
 def _kilo(value: float, unit: str) -> str:

@@ -8,7 +8,8 @@ from pathlib import Path
 from acvd.buildings import plots, present
 from acvd.buildings.sweeps import Sweep
 from acvd.plotting import save_figure
-from sim.motions.drive import write_columns, write_new
+from daq.output import write_new
+from sim.motions.drive import write_columns
 
 
 def write_folder(

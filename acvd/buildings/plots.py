@@ -37,12 +37,6 @@ def plot_sweep(sweep: Sweep) -> Figure:
     return _with_legend(figure, sweep.options)
 
 
-def plot_ratios(sweep: Sweep) -> Figure:
-    figure = Figure(figsize=(12, 4), layout="constrained")
-    _ratios(figure, sweep)
-    return _with_legend(figure, sweep.options)
-
-
 def plot_case(sweep: Sweep, motion: Motion, scale: float) -> Figure:
     figure = Figure(figsize=(12, 10), layout="constrained")
     _details(figure, sweep, motion, scale)

@@ -7,8 +7,9 @@ import typer
 
 from acvd.cli import options
 from acvd.cli.output import out, print_json, say
-from acvd.validation.options import ModelRig, Overwrite, RunFolder, check_plot, open_with_warnings
+from acvd.validation.options import ModelRig, Overwrite, RunFolder, open_with_warnings
 from daq.errors import InputError
+from daq.output import check_output, check_plot
 
 if TYPE_CHECKING:
     from acvd.validation.fit import Fit
@@ -43,7 +44,6 @@ def fit(
     as_json: options.Json = False,
 ) -> None:
     """Fit stiffnesses, damping and friction to a run, and track the period through it."""
-    from acvd.exports.output import check_output
     from acvd.rig.load import load_rig
     from acvd.validation.fit import fit_run
     from acvd.validation.periods import track_period, usual_pairs

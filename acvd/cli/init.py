@@ -7,7 +7,7 @@ import typer
 
 from acvd.cli.options import command_app
 from acvd.cli.output import say
-from daq.errors import InputError
+from daq.output import write_new
 
 app = command_app()
 
@@ -25,12 +25,7 @@ def init(
     from acvd.rig.template import TERMINALS, RigTemplate, render_rig
 
     terminals = TERMINALS[profile or "x-series"] if ni or profile else None
-    text = render_rig(RigTemplate(terminals=terminals))
-    try:
-        with file.open("x", encoding="utf-8") as stream:
-            stream.write(text)
-    except FileExistsError:
-        raise InputError(f"{file} already exists; choose another name") from None
+    write_new(file, render_rig(RigTemplate(terminals=terminals)))
     say(f"Wrote {file}. Edit it, then run: acvd check --rig {file}")
     if terminals:
         say(f"To rehearse with no hardware, first start: acvd emulate --rig {file}")

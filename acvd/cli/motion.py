@@ -16,7 +16,7 @@ class _PrepareByDefault(TyperGroup):
     """``acvd motion FILE`` is short for ``acvd motion prepare FILE``."""
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
-        if args[0] not in self.commands and (not args[0].isalpha() or Path(args[0]).is_file()):
+        if args[0] not in self.commands and (not args[0].isalpha() or Path(args[0]).exists()):
             args = ["prepare", *args]
         return super().resolve_command(ctx, args)
 

@@ -21,8 +21,9 @@ from acvd.cli.options import (
     time_step,
 )
 from acvd.cli.output import err, print_json, say
-from acvd.motions.options import check_outputs, positive
+from acvd.motions.options import positive
 from daq.errors import InputError
+from daq.output import check_plot
 
 app = command_app()
 
@@ -69,9 +70,9 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Shake a building, with and without dampers on its roof. Lists are comma-separated."""
-    check_outputs(None, None, None, plot)
+    check_plot(plot)
     if out and out.exists() and (not out.is_dir() or any(out.iterdir())):
-        raise InputError(f"{out} exists already: choose a new or empty folder for --out")
+        raise InputError(f"{out} already exists: choose a new or empty folder for --out")
     if histories and not out:
         raise InputError("--histories needs a folder: give --out")
     scales = [quantity("--scale", item, "") for item in _items("--scale", scale)]

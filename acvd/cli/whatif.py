@@ -6,7 +6,8 @@ import typer
 
 from acvd.cli import options
 from acvd.cli.output import out, print_json, say
-from acvd.validation.options import ModelRig, Overwrite, RunFolder, check_plot, open_with_warnings
+from acvd.validation.options import ModelRig, Overwrite, RunFolder, open_with_warnings
+from daq.output import check_plot
 
 if TYPE_CHECKING:
     from acvd.validation.whatif import WhatIf

@@ -10,7 +10,8 @@ from acvd.experiments.experiment import Experiment
 from acvd.rig.model import Rig
 from daq.drive import Drive
 from daq.errors import InputError
-from sim.motions.drive import check_drive_file, check_new, write_columns, write_drive
+from daq.output import check_output
+from sim.motions.drive import check_drive_file, write_columns, write_drive
 from sim.motions.integrate import integrate
 from sim.motions.motion import Motion
 
@@ -25,7 +26,7 @@ def export_drives(experiments: Sequence[Experiment], rig: Rig, path: Path) -> li
         name = path.with_stem(f"{path.stem}-{number:02d}") if len(experiments) > 1 else path
         writers += list(_writers(experiment, rig, name))
     for name, _ in writers:
-        check_new(name)
+        check_output(name)
     for name, write in writers:
         write(name)
     return [name for name, _ in writers]

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from acvd.exports import arrow, mat, tdms
 from acvd.exports.contents import Contents
-from acvd.exports.output import new_file
 from acvd.runs.run import RunLike, as_run
 from daq.errors import InputError
+from daq.output import new_file
 
 _WRITERS = {
     ".csv": arrow.write_csv,

@@ -7,6 +7,7 @@ import typer
 
 from acvd.cli.options import quantity
 from daq.errors import InputError
+from daq.output import check_plot
 
 MotionFile = Annotated[Path, typer.Argument(help="A motion file, in any format that `info` reads.")]
 Out = Annotated[
@@ -37,13 +38,10 @@ def check_outputs(
     out: Path | None, signal: str | None, unit: str | None, plot: Path | None
 ) -> None:
     """Refuse bad names before any work, so that a command writes all its files or none."""
-    from sim.motions.drive import check_drive_file, check_new
+    from sim.motions.drive import check_drive_file
 
     if out:
         check_drive_file(out, signal, unit)
     elif signal or unit:
         raise InputError("--signal and --out-unit describe the file of --out, which is missing")
-    if plot:
-        if plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"{plot}: a plot's name must end in .png, .svg or .pdf")
-        check_new(plot)
+    check_plot(plot)

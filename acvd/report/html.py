@@ -8,13 +8,13 @@ from pathlib import Path
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from acvd.exports.output import check_output, new_file
 from acvd.report.build import build_report
 from acvd.report.parts import Report
 from acvd.rig.model import Rig
 from acvd.runs.run import RunLike
 from acvd.validation.validate import TOLERANCE
 from daq.errors import InputError
+from daq.output import check_output, new_file
 
 
 def render_html(report: Report) -> str:

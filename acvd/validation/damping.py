@@ -12,10 +12,8 @@ import math
 
 import numpy as np
 
-from acvd.runs.run import Run
 from acvd.validation.check import Estimate
 from acvd.validation.model import AxisModel, Stretch
-from acvd.validation.traces import traces_of
 from daq.arrays import Floats
 
 JUDGED_WITHIN = 0.04  # the largest relative standard error that supports a verdict
@@ -23,12 +21,6 @@ _LEAST_INTERVALS = 10
 _INTERVALS_A_PERIOD = 12
 # The regressors, then the stroke. All after the first absorb what the rig file has wrong.
 _VISCOUS, _OFFSET, _SPRING, _FRICTION, _STROKE = range(5)
-
-
-def fit_dampings(run: Run) -> dict[str, dict[str, Estimate]]:
-    """By axis and mode. A mode in which the damper moved too little is left out."""
-    with traces_of(run) as traces:
-        return {axis: regress(AxisModel(traces, axis, run.rig)) for axis in run.rig.axes}
 
 
 def can_regress(model: AxisModel) -> bool:

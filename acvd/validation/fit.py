@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import tomlkit
 
-from acvd.exports.output import new_file
 from acvd.report.envelope import Envelope
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
@@ -20,6 +19,7 @@ from acvd.validation.physics import compare, reversed_sensors
 from acvd.validation.traces import traces_of
 from daq.arrays import Floats
 from daq.errors import InputError
+from daq.output import new_file
 from sim.rig.specimen import SIGNALS
 
 

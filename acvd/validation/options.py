@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from acvd.cli.output import say, warn
-from daq.errors import InputError
 
 if TYPE_CHECKING:
     from acvd.runs.run import Run
@@ -36,13 +35,3 @@ def tell_about(run: "Run") -> "Run":
     for caveat in caveats(run):
         warn(caveat)
     return run
-
-
-def check_plot(path: Path | None, overwrite: bool) -> None:
-    """Refuse a bad name before any work is done."""
-    from acvd.exports.output import check_output
-
-    if path is not None:
-        if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
-        check_output(path, overwrite)

@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
+from daq.output import check_output, write_new
 from daq.readers.labels import ACCELERATION, option_unit, si_equivalent
 from daq.units import GRAVITY
 from sim.motions.integrate import integrate
@@ -59,26 +60,7 @@ def check_drive_file(path: Path, signal: str | None = None, unit: str | None = N
     if signal is not None and signal not in _SI_UNITS:
         raise InputError(f"--signal must be one of {', '.join(_SI_UNITS)}, not '{signal}'")
     _worth(signal or "acceleration", unit)
-    check_new(path)
-
-
-def check_new(path: Path) -> None:
-    if path.exists():
-        raise InputError(f"{path} exists already: choose another name, or delete it")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: there is no folder {path.parent}")
-
-
-def write_new(path: Path, text: str) -> None:
-    """A table must never be given half a signal, so a failed write leaves no file."""
-    check_new(path)
-    file = path.open("x", encoding="utf-8")
-    try:
-        with file:
-            file.write(text)
-    except BaseException:
-        path.unlink()
-        raise
+    check_output(path)
 
 
 def write_columns(path: Path, columns: dict[str, Floats]) -> None:

@@ -80,7 +80,7 @@ def test_files_in_and_a_folder_out(tmp_path):
     roof = np.loadtxt(history, delimiter=",", skiprows=1)[:, 1]
     assert np.abs(roof).max() == pytest.approx(float(rows[2]["roof_peak [m]"]), rel=0.01)
     assert {path.name for path in tmp_path.rglob("*.png")} == {"overview.png", "response.png"}
-    with pytest.raises(InputError, match="exists already"):
+    with pytest.raises(InputError, match="already exists"):
         run("simulate", "b.csv", "--out", "out")
 
 
@@ -130,6 +130,6 @@ def test_no_roof_motion_is_written_past_a_tables_limits_or_over_a_file():
     Path("rig.toml").write_text(render_rig().replace('"0.5 m"', '"1 mm"'), encoding="utf-8")
     run("motion", "roof", "a.csv", "--out", "t.csv", "--rig", "rig.toml", status=1)
     Path("t_y.csv").write_text("mine")
-    with pytest.raises(InputError, match=r"t_y\.csv exists"):
+    with pytest.raises(InputError, match=r"t_y\.csv already exists"):
         run("motion", "roof", "a.csv", "b.csv", "--out", "t.csv")
     assert [path.name for path in Path().glob("t*.csv")] == ["t_y.csv"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from acvd.buildings import Takeda, Tmd, load_building
-from acvd.buildings.damper_file import read_damper, write_damper
+from acvd.buildings.damper_file import damper_text, read_damper
 from controller.damper import Damper
 from daq.errors import InputError, InputWarning
 
@@ -60,9 +60,7 @@ def test_numbers_in_the_wrong_unit_are_noticed(tmp_path):
 @pytest.mark.parametrize(("name", "damper"), [("tmds_v1.toml", TMDS), ("acvd_v1.toml", ACVD)])
 def test_damper_files_of_format_1_read_and_write(name, damper, tmp_path):
     assert read_damper(FIXTURES / name) == damper
-    write_damper(tmp_path / name, damper)
-    with pytest.raises(InputError, match="exists already"):
-        write_damper(tmp_path / name, TMDS[:1])
+    (tmp_path / name).write_text(damper_text(damper), encoding="utf-8")
     assert read_damper(tmp_path / name) == damper
 
 

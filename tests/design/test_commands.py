@@ -128,3 +128,10 @@ def test_a_refused_command_writes_nothing(options, message, tmp_path):
     with pytest.raises(InputError, match=message):
         design(f"{TOWER} {options}")
     assert {p.name: p.read_text() for p in tmp_path.iterdir()} == {"mine.toml": "mine"}
+
+
+def test_a_plot_replaces_no_file(tmp_path):
+    (tmp_path / "mine.svg").write_text("mine")
+    with pytest.raises(InputError, match="already exists"):
+        design(f"{TOWER} --write-rig new.toml --plot mine.svg")
+    assert {p.name: p.read_text() for p in tmp_path.iterdir()} == {"mine.svg": "mine"}

@@ -164,7 +164,7 @@ def test_exported_drives_read_back_and_overwrite_nothing(tmp_path):
 
     (tmp_path / "plan-02.csv").write_text("mine")
     steps = plan_of(FIXTURES / "plan-1.toml")
-    with pytest.raises(InputError, match=r"plan-02\.csv exists"):
+    with pytest.raises(InputError, match=r"plan-02\.csv already exists"):
         export_drives(steps, RIG, tmp_path / "plan.csv")
     assert not (tmp_path / "plan-01.csv").exists()
     stroke, _ = export_drives(steps, RIG, tmp_path / "new.csv")

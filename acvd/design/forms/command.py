@@ -13,7 +13,7 @@ from acvd.design.forms.catalogue import Method
 from acvd.design.forms.inputs import Field
 from acvd.design.forms.tables import Table, document, tables
 from daq.errors import InputError
-from sim.motions.drive import write_new
+from daq.output import check_output, check_plot, write_new
 
 _CURVES = Annotated[bool, typer.Option("--curves", help="With --json: the plotted curves too.")]
 _FILES = {
@@ -70,11 +70,9 @@ def _save(result: Any, options: dict[str, Any]) -> None:
         raise InputError("--ni goes with --write-rig")
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("give each file its own name")
+    check_plot(plot)
     for path in paths:
-        if path is not plot and path.exists():
-            raise InputError(f"{path} already exists; choose another name")
-        if not path.parent.is_dir():
-            raise InputError(f"{path}: the folder {path.parent} does not exist")
+        check_output(path)
     if rig or damper:
         from acvd.design.files import design_damper_text, design_rig_text
 

@@ -17,11 +17,11 @@ from acvd.experiments.prepare import prepare
 from acvd.experiments.requests import Plan, parse_request
 from acvd.experiments.results import analyse
 from acvd.experiments.scripting import default_folder
-from acvd.motions.options import check_outputs
 from acvd.rig.load import load_rig
 from acvd.rig.model import Rig
 from acvd.runs.run import Run
 from daq.errors import InputError
+from daq.output import check_plot
 from daq.recording.folder import require_new
 
 
@@ -45,7 +45,7 @@ def conduct(settings: dict[str, Any], how: Conduct) -> None:
     plays = not (how.dry_run or how.export_drive)
     if how.plot and not plays:
         raise InputError("--plot draws a test's results, so it needs the test to be played")
-    check_outputs(None, None, None, how.plot)
+    check_plot(how.plot)
     if plays and how.out:
         require_new(how.out)
     experiments = prepare(request, rig, None)
