@@ -1,4 +1,4 @@
-"""The baseline of the dashboard's benchmark: its six strips as Streamlit's own charts."""
+"""The baseline of the dashboard's benchmark: one of its strips as Streamlit's own chart."""
 
 import time
 
@@ -8,14 +8,11 @@ import streamlit as st
 
 
 @st.fragment(run_every=0.2)
-def strips() -> None:
-    clock = time.monotonic() + 0.02 * np.arange(-1500, 0)
-    for row in range(6):
-        frame = pd.DataFrame(
-            {"a": np.sin(3 * clock + row), "b": np.cos(2 * clock)}, clock - clock[-1]
-        )
-        st.line_chart(frame, height=100)
+def strip() -> None:
+    ago = 0.02 * np.arange(-1500, 0)
+    clock = time.monotonic() + ago
+    st.line_chart(pd.DataFrame({"mass": np.sin(3 * clock), "table": np.cos(2 * clock)}, ago))
 
 
 if __name__ == "__main__":
-    strips()
+    strip()

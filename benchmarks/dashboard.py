@@ -109,7 +109,7 @@ def main() -> None:
             _measure(browser, rig, dashboard, seconds)
             lab.close()
             rate = line_chart_rate(browser, folder, 10)
-    print(f"baseline, the six strips alone as st.line_chart: {rate:.1f} frames a second")
+    print(f"baseline, one strip as st.line_chart, asked for 5: {rate:.1f} frames a second")
 
 
 if __name__ == "__main__":

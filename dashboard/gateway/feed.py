@@ -21,19 +21,21 @@ async def feed(socket: WebSocket) -> None:
         return
     await socket.accept()
     hub, outbox = current().hub, Outbox()
-    name = hub.choose(socket.query_params.get("rig"))
-    hub.rigs[name].watch(outbox)
+    name = hub.choose(wanted := socket.query_params.get("rig"))
+    if (view := hub.view(name)) is None:
+        return
+    view.watch(outbox)
     jobs = (
         _send(socket, name, outbox),
         _receive(socket, outbox),
-        _keep_ticking(name, outbox),
+        _keep_ticking(wanted, name, outbox),
         outbox.overflowed.wait(),
     )
     tasks = [asyncio.create_task(job) for job in jobs]
     try:
         await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
     finally:
-        hub.rigs[name].watchers.discard(outbox)
+        view.watchers.discard(outbox)
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
@@ -45,8 +47,8 @@ def _tick(name: str) -> bytes:
     return frame("tick", {"rig": name, "rigs": rigs, "problem": hub.problem}, time.monotonic())
 
 
-async def _keep_ticking(name: str, outbox: Outbox) -> None:
-    while current().hub.choose(name) == name:
+async def _keep_ticking(wanted: str | None, name: str, outbox: Outbox) -> None:
+    while current().hub.choose(wanted) == name:
         await asyncio.sleep(_TICK)
         outbox.put(_tick(name))
 

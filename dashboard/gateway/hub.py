@@ -8,16 +8,18 @@ from collections.abc import Callable
 from typing import Any
 
 import aiomqtt
+from pydantic import TypeAdapter, ValidationError
 
 from acvd.mqtt import commands
 from acvd.mqtt.connection import new_client, payload_of, run_async
 from acvd.mqtt.messages import Description, Message, Presence, Reply, parse, topic_of
-from acvd.rig.load import parse_rig
 from acvd.rig.sections import Broker
 from daq.errors import InputError
+from daq.settings import Name
 from dashboard.gateway.rig_view import RigView
 
 _LEAVES = ("status", "rig", "state", "samples", "events", "log", "checks", "replies")
+_NAME = TypeAdapter(Name)
 _MAX_RIGS = 50
 _RETRY = 0.5  # s
 
@@ -31,20 +33,28 @@ class Hub:
         self.on_reply: Callable[[Reply], None] = lambda _: None
         self.broker, self._first = broker, first
         self._link: tuple[aiomqtt.Client, asyncio.AbstractEventLoop] | None = None
-        self._texts: dict[str, str] = {}
 
     def start(self) -> None:
         listening = self._listen(asyncio.get_running_loop())
         threading.Thread(target=run_async, args=(listening,), daemon=True).start()
         self._announce()
 
-    def choose(self, wanted: str | None) -> str:
-        """The rig to show. One that nothing has been heard of gives way to one that is alive."""
-        rigs = self.rigs
-        if wanted in rigs and rigs[wanted].status:
+    def choose(self, wanted: object) -> str:
+        """The rig to show. One that was asked for never gives way: Stop must mean that rig."""
+        if isinstance(wanted, str) and _is_name(wanted):
             return wanted
-        alive = [name for name, view in rigs.items() if view.alive]
-        return alive[0] if alive and not rigs[self._first].status else self._first
+        alive = [name for name, view in self.rigs.items() if view.alive]
+        return alive[0] if alive and not self.rigs[self._first].status else self._first
+
+    def view(self, name: str) -> RigView | None:
+        """Made if need be, and if the name and the number of rigs allow. On the loop only."""
+        if name not in self.rigs and _is_name(name):
+            kept = self.rigs
+            if len(kept) >= _MAX_RIGS:
+                kept = {n: v for n, v in kept.items() if v.alive or v.watchers or n == self._first}
+            if len(kept) < _MAX_RIGS:
+                self.rigs = kept | {name: RigView()}
+        return self.rigs.get(name)
 
     def send(self, rig: str, payload: bytes, leaf: str = commands.TOPIC) -> bool:
         """False if there is no connection. Only a reply shows that a command arrived."""
@@ -83,16 +93,16 @@ class Hub:
         if isinstance(message, Reply):
             self.on_reply(message)
             return
-        if name not in self.rigs:
-            if len(self.rigs) >= _MAX_RIGS:
-                return
-            self.rigs = self.rigs | {name: RigView()}
-        view = self.rigs[name]
+        if (view := self.view(name)) is None:
+            return
         if not isinstance(message, Description):
             view.receive(message, retained, now)
-        elif message.text != self._texts.get(name):
-            self._texts[name] = message.text
-            try:
-                view.describe(parse_rig(message.text, f"the rig file of {name}"))
-            except InputError as error:
-                view.describe(None, str(error))
+        elif message.text != view.text:
+            view.describe(message.text)
+
+
+def _is_name(text: str) -> bool:
+    try:
+        return bool(_NAME.validate_python(text))
+    except ValidationError:
+        return False

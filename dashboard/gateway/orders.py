@@ -31,7 +31,7 @@ async def carry_out(payload: str | bytes) -> dict[str, Any]:
         if operator := context.logins.operator(order.token):
             fields = order.model_dump(exclude={"token", "uptime"})
             command = Command(**fields, sender=operator.name, expires=order.uptime + LIFETIME)
-            known = command.rig in context.hub.rigs
+            known = context.hub.view(command.rig)
             outcome = Outcome(False, "not sent: there is no such rig")
             outcome = await context.courier.deliver(command, operator.secret) if known else outcome
         else:

@@ -5,7 +5,9 @@ import time
 from collections import deque
 
 from acvd.mqtt.messages import Checks, Event, Log, Message, Samples, State, Status
+from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
+from daq.errors import InputError
 from dashboard.gateway.frames import frame, layout, samples_frame
 from dashboard.gateway.outbox import Outbox
 
@@ -19,6 +21,7 @@ class RigView:
     """Changed only on the server's loop. Pages' threads read its public attributes."""
 
     def __init__(self) -> None:
+        self.text: str | None = None
         self.rig: Rig | None = None
         self.status: Status | None = None
         self.state: State | None = None
@@ -41,9 +44,15 @@ class RigView:
             outbox.put(news)
         self.watchers.add(outbox)
 
-    def describe(self, rig: Rig | None, problem: str = "") -> None:
-        self.rig = rig
-        self._keep("layout", frame("layout", layout(rig) if rig else {"problem": problem}))
+    def describe(self, text: str) -> None:
+        """``text`` is the rig file, which a newer service may have written."""
+        self.text = text
+        try:
+            self.rig = parse_rig(text, "its rig file")
+            body = layout(self.rig)
+        except InputError as error:
+            self.rig, body = None, {"problem": str(error)}
+        self._keep("layout", frame("layout", body))
 
     def receive(self, message: Message, retained: bool, now: float) -> None:
         if isinstance(message, Status):
@@ -60,13 +69,14 @@ class RigView:
             case Samples() if born is not None and (news := samples_frame(message, born)):
                 self._history.append(news)
                 self._tell(news)
-            case Event() if not retained:
+            case Event() if not retained and self._worth_listing(message):
                 if all(event.sequence != message.sequence for event in self._events):
                     self._events.append(message)
                     self._tell(frame("event", message.model_dump(mode="json")))
             case Log():
                 known = {event.sequence: event for event in self._events}
-                if missed := {e.sequence: e for e in message.events if e.sequence not in known}:
+                listed = filter(self._worth_listing, message.events)
+                if missed := {e.sequence: e for e in listed if e.sequence not in known}:
                     self._events = deque((e for _, e in sorted((known | missed).items())), _EVENTS)
                     self._tell(self._log())
             case Checks():
@@ -83,6 +93,10 @@ class RigView:
             allowed = self._offset + _DRIFT * (now - self._beat)
             self._offset = min(allowed, now - status.uptime)
             self._lag, self._beat = now - status.uptime - self._offset, now
+
+    def _worth_listing(self, event: Event) -> bool:
+        """The predictive law switches every second, which would bury all else."""
+        return not (event.kind == "mode" and self.rig and self.rig.law.kind == "predictive")
 
     def _log(self) -> bytes:
         return frame("log", [event.model_dump(mode="json") for event in self._events])

@@ -25,7 +25,7 @@ def stacked(titles: list[str], row_height: int) -> Any:
     figure.update_layout(
         height=height,
         margin={"l": 0, "r": 10, "t": 28, "b": 0},
-        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
+        legend={"orientation": "h", "x": 0.25, "xanchor": "left", "y": 1, "yanchor": "bottom"},
     )
     return figure
 

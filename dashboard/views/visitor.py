@@ -32,11 +32,11 @@ def writer(action: str) -> Operator | None:
 
 
 def rig_name() -> str:
-    return current().hub.choose(str(st.session_state[_KEY].get("rig")))
+    return current().hub.choose(st.session_state[_KEY].get("rig"))
 
 
 def rig_view() -> RigView:
-    return current().hub.rigs[rig_name()]
+    return current().hub.rigs.get(rig_name()) or RigView()
 
 
 def described_rig() -> Rig | None:

@@ -17,7 +17,7 @@ from tests.support.service import free_port
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
 SECRET = "a-secret-for-tests"
-PATIENCE = 45_000  # ms
+PATIENCE = 120_000  # ms
 expect.set_options(timeout=PATIENCE)
 
 

@@ -70,6 +70,15 @@ def test_only_a_fresh_heartbeat_shows_life():
     assert not view.alive
 
 
+def test_a_page_never_moves_to_another_rig_than_the_one_it_asked_for():
+    hub = Hub(quick_rig().broker, "silent")
+    hub.view("alive").receive(status(), False, time.monotonic() + 100)
+    for number in range(200):  # names that browsers ask for must not crowd out real rigs
+        hub.view(f"typo-{number}")
+    assert hub.view("late") and hub.view("a/#") is None and len(hub.rigs) <= 50
+    assert [hub.choose(name) for name in (None, "silent", "gone")] == ["alive", "silent", "gone"]
+
+
 def test_the_log_fills_in_missed_events():
     events = [Event(sequence=n, clock=0, time=0, kind="note", text=str(n)) for n in range(4)]
     view = RigView()

@@ -26,7 +26,7 @@ export class BuildingCard {
     const [rms, peaks] = ["rms", "peak"].map((measure) => this.names.map((name) => history[measure](name, first)));
     const moving = rms[1] > STILL;
     say(this.saving, moving ? change(...rms) : "At rest");
-    say(this.detail, moving ? `roof RMS than bare, over ${span} s. Peak: ${change(...peaks)}.` : "");
+    say(this.detail, moving ? `roof RMS than bare,\npeak ${change(...peaks)}, in ${span} s` : "");
     const traces = [[this.names[0], "damped"], [this.names[1], "bare"]];
     this.strip.draw(look, view, null, [{ title: "Roof", traces }]);
   }

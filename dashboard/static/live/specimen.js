@@ -50,7 +50,7 @@ export class Specimen extends Plot {
     const { look, width } = this;
     const { warning, trip } = layout.limits[name] ?? {};
     const [factor, unit] = shownUnit(layout.units[name]);
-    const peak = history.signals.has(name) ? history.peak(name, first) : NaN;
+    const peak = Number.isFinite(history.range(name, first)[0]) ? history.peak(name, first) : NaN;
     const limit = trip ?? warning;
     const x = (value) => width * Math.min(1, value / (limit ?? roundUp(peak || 1)));
     const colour = peak >= (trip ?? Infinity) ? look.bad : peak >= (warning ?? Infinity) ? look.warn : null;

@@ -44,6 +44,9 @@ class Feed extends EventTarget {
   choose(rig) {
     this.wanted = this.rig = rig;
     sessionStorage.setItem("acvd.rig", rig);
+    const url = new URL(location);
+    url.searchParams.delete("rig"); // or a reload would go back to it
+    history.replaceState(history.state, "", url);
     this.#forget();
     this.#connect();
     this.dispatchEvent(new Event("change"));

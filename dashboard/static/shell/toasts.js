@@ -2,7 +2,7 @@
 
 import { h } from "./dom.js";
 
-const SECONDS = { good: 3, wait: 120, bad: 15 }; // "alarm" stays until it is closed
+const SECONDS = { good: 2, wait: 120, bad: 12 }; // and time to read it. "alarm" stays until it is closed
 const MARKS = { good: "✓", wait: "…", bad: "✕", alarm: "!" };
 const open = new Map();
 
@@ -14,5 +14,5 @@ export function toast(key, text, tone) {
   open.get(key)?.remove();
   open.set(key, element);
   toasts.prepend(element);
-  if (SECONDS[tone]) setTimeout(() => element.remove(), 1000 * SECONDS[tone]);
+  if (SECONDS[tone]) setTimeout(() => element.remove(), 1000 * SECONDS[tone] + 50 * text.length);
 }

@@ -1,5 +1,6 @@
 """Each kind of experiment's inputs, as the arguments of a ``start`` command."""
 
+import re
 from typing import Any
 
 import streamlit as st
@@ -9,6 +10,7 @@ from acvd.rig.model import Rig
 from dashboard.views.experiment.library import is_plan
 
 Arguments = dict[str, Any]
+_SEPARATOR = r"[,;]?\s+|;|,(?=\d*\.)"  # not the comma of "1,5", which is then refused
 _AUTOMATIC = "automatic control"  # a mode's name has no space
 
 
@@ -77,7 +79,7 @@ def resonance(rig: Rig, _: list[str]) -> Arguments:
     arguments = _coverage(rig, "resonance")
     arguments["amplitude"] = _quantity("Amplitude [m/s²]", "amplitude", "m/s^2")
     typed = _text("Frequencies [Hz]", "frequencies", "to suit the rig", "Such as: 0.4, 0.5, 0.6")
-    arguments["frequencies"] = typed and typed.replace(",", " ").split()
+    arguments["frequencies"] = typed and re.split(_SEPARATOR, typed.strip(",; "))
     with st.container(horizontal=True):
         arguments["settle"] = _quantity("Settling [s]", "settle", "s", "to suit")
         arguments["cycles"] = st.number_input("Cycles", 2, 1000, 3, **_kept("resonance.cycles"))

@@ -1,5 +1,7 @@
 """Search the recorded runs, and open one."""
 
+import re
+
 import streamlit as st
 
 from acvd.home import RUNS
@@ -65,5 +67,6 @@ def _choose(entries: list[Entry]) -> Entry | None:
 
 def _caption(entry: Entry) -> str:
     outcome = f"{_MARKS.get(entry.outcome, '▲')} {entry.outcome}"
-    parts = (entry.created[:16] or entry.name, outcome, "simulated" * entry.simulated)
+    label = re.sub(r"^\d{8}-\d{6}-", "", entry.name)  # the service's names begin with the time
+    parts = (entry.created[:16], label, outcome, "simulated" * entry.simulated)
     return literal(" · ".join(filter(None, parts)))
