@@ -55,6 +55,9 @@ class Loop:
             if self._runner.finished:
                 self._runner = None
                 self._set_speed(1.0)
+                if self._quit_at < math.inf:  # nothing moves now, and an idle clock may not run
+                    self._quit_at = self._supervisor.sample
+                    return
         if not self._reporter.device_open:
             self._reopen()
         elif self._on_demand and not self._runner:
@@ -97,6 +100,8 @@ class Loop:
         if behind > self._rig.supervisor.stale_after and not supervisor.failed:
             cause = f"samples are stale: the controller is {behind:.2f} s behind the device"
             supervisor.apply(Action("bad-measurement", cause=cause))
+        if self._runner and supervisor.failed:  # now, since fail-safe may end within this block
+            self._runner.cut_short("fault", supervisor.causes[0])
 
     def _obey(self, number: int, order: Order) -> None:
         refusal = None
@@ -111,6 +116,9 @@ class Loop:
                 self._runner.cut_short("aborted", order.cause)
         except Refused as error:
             refusal = str(error)
+        except DeviceError as error:
+            refusal = str(error)
+            raise
         finally:
             self._reporter.flush()  # so that the state is up to date when the answer arrives
             self._link.send(Answer(number, refusal))

@@ -51,7 +51,8 @@ def main() -> None:
         return
     link = Link(source, sink)
     farewell = (0, Quit("the control process was told to stop"))
-    for number in (signal.SIGINT, signal.SIGTERM):
+    # On Windows, Ctrl-Break reaches every process of the console, whatever its group.
+    for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):
         signal.signal(number, lambda *_: link.orders.append(farewell))
     try:
         _control(launch, link)
