@@ -12,6 +12,7 @@ import platformdirs
 from daq.errors import InputError
 
 MOTIONS, RUNS, JOURNAL = "motions", "runs", "journal"  # inside the data folder
+RESCUED = "rescued"  # inside the home folder: runs that the data folder would not take
 _SHORTEST_SECRET = 12
 
 

@@ -4,12 +4,14 @@ import asyncio
 import datetime
 from collections import deque
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from acvd.control.protocol import Report
+from acvd.home import RESCUED, home
 from acvd.rig.model import Rig
 from acvd.runs.create import create_run
 from acvd.service.recorder import Recorder
@@ -19,6 +21,7 @@ from daq.recording.batch import Batch
 from daq.recording.folder import RunWriter
 
 _SHORTEST_QUIET = 2.0  # s below the threshold that may end an event
+_OWN_PHASES = ("playing", "ending", "ended")
 
 
 def new_folder(runs: Path, label: str) -> Path:
@@ -49,7 +52,11 @@ class Capture:
 
     async def expect(self, folder: Callable[[], Path], experiment: Mapping[str, Any]) -> Recorder:
         """Create an experiment's run. Raises if it cannot be, so that nothing moves unrecorded."""
-        recorder = self._recorder(folder, experiment)
+        recorder = Recorder(
+            self._rig,
+            self._device.rate,
+            lambda: create_run(folder(), self._rig, self._device, experiment),
+        )
         try:
             await asyncio.wrap_future(recorder.created)
         except asyncio.CancelledError:
@@ -89,9 +96,16 @@ class Capture:
             self.closing.append(self._expected)
             self._expected = None
 
-    def _recorder(self, folder: Callable[[], Path], experiment: Mapping[str, Any]) -> Recorder:
+    def _event_recorder(self, runs: Path) -> Recorder:
+        """Shaking cannot be refused, so it goes to the home folder if it has nowhere else."""
+        about = {"kind": "event", "title": "Shaking above the threshold"}
+
         def create() -> RunWriter:
-            return create_run(folder(), self._rig, self._device, experiment)
+            try:
+                return create_run(new_folder(runs, "event"), self._rig, self._device, about)
+            except OSError:
+                folder = new_folder(home() / RESCUED, "event")
+                return create_run(folder, self._rig, self._device, about)
 
         return Recorder(self._rig, self._device.rate, create)
 
@@ -109,8 +123,10 @@ class Capture:
             self._zeroed &= not any(e["kind"] == "interrupted" for e in report.batch.events)
             return
         if len(report.batch.volts) or report.batch.events:
-            recent.append(report)
-        while len(recent) > 1 and report.batch.end - recent[1].batch.first >= keep:
+            # A later run must not take an earlier experiment's start or outcome for its own.
+            events = [e for e in report.batch.events if e.get("phase") not in _OWN_PHASES]
+            recent.append(replace(report, batch=replace(report.batch, events=events)))
+        while len(recent) > 1 and report.batch.end - recent[0].batch.end >= keep:
             recent.popleft()
 
     def _watch(self, runs: Path, batch: Batch, signals: Floats) -> bool:
@@ -122,8 +138,7 @@ class Capture:
         loud = np.flatnonzero((np.abs(means) > self._rig.supervisor.threshold).any(axis=1))
         if len(loud) and self._zeroed and (self.current or not self._expected):
             if self.current is None:
-                about = {"kind": "event", "title": "Shaking above the threshold"}
-                recorder = self._recorder(lambda: new_folder(runs, "event"), about)
+                recorder = self._event_recorder(runs)
                 self._begin(recorder, batch.first + int(loud[0]) * width, with_history=True)
             quiet = max(self._rig.recording.after, _SHORTEST_QUIET)
             self._event_ends = batch.end + round(quiet * rate)

@@ -12,6 +12,7 @@ from daq.backend import DeviceInfo
 
 _INTERVAL = 0.02  # s
 _MOST_INTERVALS = 50  # in one message
+_MOST_VALUES = 2_000_000  # kept while there is no broker to take them
 
 
 class Display:
@@ -24,7 +25,7 @@ class Display:
 
     def add(self, report: Report, signals: Floats) -> None:
         batch = report.batch
-        if batch.first != self._end:
+        if batch.first != self._end or (self._end - self._first) * signals.shape[1] > _MOST_VALUES:
             self._signals, self._modes, self._first = [], [], batch.first
         if len(signals):
             self._signals.append(signals)

@@ -5,6 +5,7 @@ import shutil
 import time
 from pathlib import Path
 
+from acvd.home import RESCUED
 from acvd.service.station import Station
 
 _RESERVE = 600.0  # s of recording for which there should be room
@@ -19,7 +20,9 @@ def settle_runs(station: Station) -> None:
         lost = ""
         if recorder.closed.exception():
             lost = recorder.trouble
-        elif (folder := recorder.closed.result()) != recorder.created.result():
+        elif (folder := recorder.closed.result()).parent.name == RESCUED and (
+            station.data or folder != recorder.created.result()
+        ):
             lost = f"the disk failed, so the run was saved in {folder}"
         else:
             station.tell("recording", run=station.name_of(folder))

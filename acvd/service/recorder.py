@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 
-from acvd.home import home
+from acvd.home import RESCUED, home
 from acvd.rig.model import Rig
 from acvd.runs.summary import Summary
 from daq.errors import InputError
@@ -127,11 +127,12 @@ class Recorder:
         self._active_at = time.monotonic()
 
     def _finish(self, writer: RunWriter, summary: Summary) -> Path:
-        try:
-            writer.flush()
-        except OSError:
-            with contextlib.suppress(OSError):
-                writer.move_to(home() / "rescued" / f"{writer.folder.name}-{time.time_ns()}")
-        writer.close(summary=summary.result())
+        with contextlib.ExitStack() as stack:
+            stack.callback(writer.release)
+            try:
+                writer.finish(summary=summary.result())
+            except OSError:
+                writer.move_to(home() / RESCUED / f"{writer.folder.name}-{time.time_ns()}")
+                writer.finish(summary=summary.result())
         self._error = ""
         return writer.folder

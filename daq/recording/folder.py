@@ -1,11 +1,13 @@
 """Creating a run folder, and appending to it so that a crash costs at most the last batch."""
 
+import contextlib
 import json
 import os
 import shutil
+import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from daq.errors import InputError
 from daq.recording.batch import Batch
@@ -30,6 +32,12 @@ def write_durably(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
+        for _ in range(20):
+            # Windows refuses while a reader, such as a virus scanner, has either file open.
+            with contextlib.suppress(PermissionError):
+                draft.replace(path)
+                return
+            time.sleep(0.05)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -57,9 +65,8 @@ class RunWriter:
         self.folder = folder
         self._manifest = {"format": FORMAT, **manifest}
         (folder / SAMPLES).touch(exist_ok=False)  # of two writers, only one gets this far
-        for name, data in files.items():
-            write_durably(folder / name, data)
-        self._write_manifest()
+        self._files = files
+        self._write_files()
         self._file = (folder / SAMPLES).open("r+b", buffering=0)
         self._encoder: Encoder | None = None
         self._size = 0  # bytes of whole batches
@@ -89,20 +96,52 @@ class RunWriter:
         self.unwritten.clear()
 
     def move_to(self, folder: Path) -> None:
-        """Carry on in a copy, for when this disk will take no more."""
-        shutil.copytree(self.folder, folder)
-        self._file.close()
+        """Carry on in a copy, for when this disk will take no more, or the folder has gone."""
+        folder.mkdir(parents=True)
+        with (folder / SAMPLES).open("wb") as copy:
+            if not self._copy_samples(copy) and self._encoder:
+                copy.seek(0)  # what was written stays behind; what is in memory can be saved
+                self._size = copy.write(self._encoder.preamble())
+            copy.truncate(self._size)
+        self.release()
         self._file = (folder / SAMPLES).open("r+b", buffering=0)
         self.folder = folder
+        self._write_files()
+
+    def finish(self, **results: Any) -> None:
+        """Only a run finished without error has "batches" in its manifest, and is complete."""
+        self.flush()
+        self._write_manifest(**results, batches=self._batches)
+
+    def release(self) -> None:
+        with contextlib.suppress(OSError):
+            self._file.close()
 
     def close(self, **results: Any) -> None:
-        """Only a run closed without error has "batches" in its manifest, and counts as complete."""
         try:
-            self.flush()
+            self.finish(**results)
         finally:
-            self._file.close()
-        self._manifest |= {**results, "batches": self._batches}
+            self.release()
+
+    def _copy_samples(self, copy: BinaryIO) -> bool:
+        """The open file outlives a deleted folder; only the name outlives a broken connection."""
+        sources = (
+            lambda: os.fdopen(self._file.fileno(), "rb", closefd=False),
+            lambda: (self.folder / SAMPLES).open("rb"),
+        )
+        for source in sources if self._size else ():
+            with contextlib.suppress(OSError), source() as file:
+                file.seek(copy.seek(0))
+                shutil.copyfileobj(file, copy)
+                if copy.tell() >= self._size:
+                    return True
+        return self._size == 0
+
+    def _write_files(self) -> None:
+        for name, data in self._files.items():
+            write_durably(self.folder / name, data)
         self._write_manifest()
 
-    def _write_manifest(self) -> None:
-        write_durably(self.folder / MANIFEST, json.dumps(self._manifest, indent=2).encode())
+    def _write_manifest(self, **results: Any) -> None:
+        text = json.dumps(self._manifest | results, indent=2)
+        write_durably(self.folder / MANIFEST, text.encode())

@@ -35,6 +35,10 @@ class Encoder:
         self._sink = io.BytesIO()
         self._writer = pa.ipc.new_stream(self._sink, self._schema)
 
+    def preamble(self) -> bytes:
+        """What a stream needs before any batch but the first."""
+        return bytes(self._schema.serialize())
+
     def encode(self, batch: Batch) -> bytes:
         fields = {"first": batch.first, "offsets": batch.offsets, "events": batch.events}
         if batch.snapshot is not None:

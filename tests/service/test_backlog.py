@@ -3,8 +3,13 @@
 import errno
 import os
 import pickle
+import shutil
+import sys
+import tracemalloc
+from pathlib import Path
 
 import numpy as np
+import pytest
 
 from acvd.control import link
 from acvd.control.protocol import Report
@@ -12,6 +17,7 @@ from acvd.rig.load import load_rig
 from acvd.runs.create import create_run
 from acvd.runs.run import open_run
 from acvd.service import recorder
+from acvd.service.display import Display
 from daq.backend import DeviceInfo
 from daq.recording.batch import Batch
 from daq.recording.folder import RunWriter
@@ -99,3 +105,64 @@ def test_memory_is_bounded_and_the_loss_is_a_visible_gap(tmp_path, monkeypatch):
     ((_, resumed),) = run.summary["gaps"]
     assert resumed == 10.0 and run.summary["samples"] + run.summary["lost_samples"] == 21 * 50
     assert list(run.batches())[-1].snapshot == {"number": [20]}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="an open file cannot be deleted there")
+def test_a_run_is_rescued_whole_if_its_folder_is_deleted(tmp_path):
+    writing = recording(tmp_path / "run")
+    for number in range(10):
+        writing.add(batch(number))
+    until(lambda: writing.created.done() and (tmp_path / "run/samples.arrows").stat().st_size)
+    shutil.rmtree(tmp_path / "run")
+    writing.close()
+    run = open_run(writing.closed.result(60))
+    assert run.folder.parent.name == "rescued" and run.complete
+    assert len(run.dataframe()) == 500
+
+
+def test_what_waited_in_memory_is_rescued_if_the_disk_has_gone(tmp_path):
+    about, device = {"kind": "earthquake", "title": ""}, DeviceInfo("test", 100, True, ())
+    writer = create_run(tmp_path / "run", RIG, device, about)
+    writer.begin(0)
+    writer.add(batch(0))
+    writer.flush()
+    writer.add(batch(1))
+    # As with a network share: the folder is away, and the open file can no longer be read.
+    writer._file.close()
+    writer._file = (tmp_path / "stale").open("wb", buffering=0)
+    shutil.rmtree(tmp_path / "run")
+    writer.move_to(tmp_path / "rescued")
+    writer.close()
+    run = open_run(tmp_path / "rescued")
+    assert not run.complete and (run.summary["start"], run.summary["samples"]) == (0.5, 50)
+
+
+def test_a_run_is_closed_although_a_reader_holds_its_manifest(tmp_path, monkeypatch):
+    """Windows does not replace a file that the dashboard or a virus scanner has open."""
+    writing = recording(tmp_path / "run")
+    writing.created.result(60)
+    refusals, replace = [PermissionError(errno.EACCES, "Access is denied")] * 2, Path.replace
+
+    def as_on_windows(self, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    writing.close()
+    assert writing.closed.result(60) == tmp_path / "run" and open_run(tmp_path / "run").complete
+
+
+def test_samples_for_display_do_not_pile_up_without_a_broker():
+    display = Display(RIG, DeviceInfo("test", 10_000, True, ()))
+    tracemalloc.start()
+    try:
+        for number in range(100):
+            report = Report(batch(number, size=5000), 0, [], (), (), [], [], False, 1, True)
+            display.add(report, np.zeros((5000, len(RIG.calibration.names))))
+        held, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert held < 20e6
+    samples = display.take()
+    assert samples.clock + samples.interval * len(samples.modes["x"]) == pytest.approx(50, abs=0.2)

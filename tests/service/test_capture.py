@@ -1,12 +1,17 @@
 """Recording on a trigger, and around any shaking, with the seconds before it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from acvd.control.protocol import Program
+from acvd.control.protocol import Program, Report
 from acvd.runs.run import open_run
+from acvd.service.capture import Capture
 from acvd.validation.decisions import check_decisions
+from daq.backend import DeviceInfo
 from daq.drive import Drive
+from daq.recording.batch import Batch
 from tests.support.ni import until
 from tests.support.service import quick_rig, serving
 
@@ -36,3 +41,38 @@ def test_the_service_records_each_event_with_the_seconds_before_it(tmp_path):
         assert accel[:-0.01].abs().max() < 0.05 and accel[0.0] == pytest.approx(0.3, abs=0.03)
         assert check_decisions(run).agreement == 1
     assert len(runs[0].summary["axes"]["y"]["timeline"]) > 1
+
+
+def event_after(runs, *seconds):
+    """The run of shaking that follows quiet seconds, each given by its number and its events."""
+    rig = quick_rig({"recording.before": 10})
+    capture = Capture(rig, DeviceInfo("test", 100, True, ()), runs)
+    volts, decisions = np.zeros((100, len(rig.channels)), np.float32), np.zeros((100, 2, 2), "i2")
+    quiet = Batch(0, volts, decisions, np.zeros(len(rig.channels)), snapshot={})
+    for second, events in [*seconds, (seconds[-1][0] + 1, None)]:
+        told = [{"sample": 100 * second, **event} for event in events or ()]
+        batch = replace(quiet, first=100 * second, events=told)
+        signals = np.full((100, len(rig.calibration.names)), float(events is None))
+        capture.add(Report(batch, 0, [], (), (), [], [], False, 1, True), signals)
+    capture.end()
+    return open_run(capture.closing[-1].closed.result(60))
+
+
+ZEROED = [{"kind": "zeroed"}]
+
+
+def test_an_event_does_not_inherit_the_outcome_of_the_experiment_before_it(tmp_path):
+    ended = {"kind": "experiment", "phase": "ended", "outcome": "aborted", "cause": ""}
+    summary = event_after(tmp_path, (0, ZEROED), (1, [ended]), (2, [])).summary
+    assert (summary["outcome"], summary["start"]) == (None, -3)
+
+
+def test_an_event_does_not_reach_back_across_a_long_outage(tmp_path):
+    summary = event_after(tmp_path, (0, ZEROED), (40_000, []), (40_001, ZEROED)).summary
+    assert (summary["start"], summary["lost_samples"]) == (-2, 0)
+
+
+def test_an_event_is_rescued_if_the_data_folder_cannot_be_written(tmp_path):
+    (tmp_path / "runs").touch()
+    run = event_after(tmp_path / "runs", (0, ZEROED))
+    assert run.folder.parent.name == "rescued" and run.summary["samples"] == 200
