@@ -5,6 +5,8 @@ python start.py test       the tests
 python start.py run ...    any acvd command
 """
 
+from __future__ import annotations  # so that an old Python gets as far as being told
+
 import hashlib
 import os
 import signal

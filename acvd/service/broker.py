@@ -1,6 +1,7 @@
 """Keeps the embedded broker running."""
 
 import asyncio
+import contextlib
 import socket
 import sys
 
@@ -40,7 +41,8 @@ async def require_usable(broker: Broker) -> None:
 async def keep_broker(port: int) -> None:
     while True:
         if is_free(port):
-            with spawn("acvd.mqtt.embedded", str(port)) as process:
+            # If it cannot be started, the publisher says that there is no broker.
+            with contextlib.suppress(OSError), spawn("acvd.mqtt.embedded", str(port)) as process:
                 try:
                     while process.poll() is None:  # noqa: ASYNC110
                         await asyncio.sleep(0.25)

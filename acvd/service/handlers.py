@@ -17,6 +17,10 @@ from daq.errors import InputError
 from daq.settings import Section, validate
 
 _OPEN_TO_ALL = ("stop", "abort", "note", "take")
+_UNCONFIRMED = (
+    "so the watchdog must drop the outputs: use the emergency stop. "
+    "The rig will restart in fail-safe"
+)
 
 
 class _Axis(Section):
@@ -91,10 +95,9 @@ class Handlers:
             async with asyncio.timeout(2):
                 await self._station.host.order(Action("stop", cause=cause))
         except (TimeoutError, Refused):
-            raise Refused(
-                "the control process does not answer, so the watchdog must drop the outputs: "
-                "use the emergency stop. The rig will restart in fail-safe"
-            ) from None
+            raise Refused(f"the control process has not confirmed it, {_UNCONFIRMED}") from None
+        if not (self._station.host.alive and self._station.report.device_open):
+            raise Refused(f"the device cannot be reached, {_UNCONFIRMED}")
         return "the rig is in fail-safe"
 
     async def _start(self, sender: str, arguments: dict[str, Any]) -> str:
@@ -102,7 +105,7 @@ class Handlers:
 
     async def _abort(self, sender: str, _: Any) -> str:
         await self._sequencer.abort(f"by {sender}")
-        if self._station.device.plays:
+        if self._station.device.plays and not self._sequencer.triggered:
             return "the experiment is aborted"
         return "the experiment is aborted, but the table has its own controller: stop it there"
 

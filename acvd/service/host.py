@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import itertools
 import pickle
+import subprocess
 import threading
 import time
 from collections.abc import Awaitable, Callable
@@ -23,6 +24,7 @@ from daq.recording.batch import Batch
 _TICK = 0.25  # s. Silence is counted in ticks, so that a pause of the service is not blamed on it
 _TO_LAUNCH = 600.0  # s; the first start on a PC compiles the controller
 _TO_REOPEN = 60.0
+_TO_QUIT = 10.0
 
 
 class _Child:
@@ -38,6 +40,13 @@ class _Child:
 
     def send(self, message: object) -> None:
         self._writer.submit(self._write, message)
+
+    async def dismiss(self, cause: str) -> None:
+        """Let it lower the outputs itself: a device may have no watchdog."""
+        self.send((0, Quit(cause)))
+        self.room.release(1000)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            await asyncio.to_thread(self.process.wait, _TO_QUIT)
 
     async def end(self) -> None:
         self.process.kill()
@@ -89,6 +98,9 @@ class ControlHost:
             child.send(self._launch)
             try:
                 failure = await self._attend(child)
+            except Exception:
+                await child.dismiss("the service failed")
+                raise
             finally:
                 was_alive, self.alive, self._child = self.alive, False, None
                 await child.end()

@@ -31,7 +31,11 @@ class Inspection:
         while True:
             await self._outdated.wait()
             self._outdated.clear()
-            await self.renew()
+            try:
+                await self.renew()
+                self._station.warn_while("checks", "")
+            except Exception as error:  # advice must never end control
+                self._station.warn_while("checks", f"the checks could not be made: {error!r}")
 
     async def renew(self) -> str:
         station = self._station

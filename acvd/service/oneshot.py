@@ -51,7 +51,7 @@ def perform(
                 playing = background.submit(_play(service, experiments, out))
                 _follow(background, playing, progress or (lambda _: None))
     try:
-        if playing is None or playing.cancelled():
+        if playing is None or not playing.done() or playing.cancelled():
             raise Refused("the service was stopped")
         return [Run(folder) for folder in playing.result()]
     except Refused as refusal:

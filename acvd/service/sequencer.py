@@ -2,13 +2,13 @@
 
 import asyncio
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from acvd.control.protocol import Abort, Program, Report
+from acvd.control.protocol import Abort, Program, Report, Trigger
 from acvd.experiments.experiment import Experiment
 from acvd.mqtt.messages import Progress
 from acvd.service.programs import program_for
@@ -17,10 +17,13 @@ from acvd.service.station import Station
 from controller.supervisor.supervisor import Refused
 from daq.errors import InputError
 
+_T = TypeVar("_T")
+
 
 class Sequencer:
     def __init__(self, station: Station) -> None:
         self.progress: Progress | None = None
+        self.triggered = False  # the table's own controller plays the present experiment
         self._station = station
         self._cancelled: tuple[str, str] | None = None  # outcome and cause
         self._ended: asyncio.Future[tuple[str, str]] | None = None  # while a program runs
@@ -34,7 +37,7 @@ class Sequencer:
         """From now until ``release``, an abort, a stop or a fault cancels what is to come."""
         if self.busy:
             raise Refused("an experiment is already running")
-        self._cancelled = None
+        self._cancelled, self.triggered = None, False
         self.progress = Progress(kind=kind, title=kind, phase="preparing")
 
     def release(self, outcome: str, cause: str = "") -> None:
@@ -43,6 +46,18 @@ class Sequencer:
     def check_not_cancelled(self) -> None:
         if self._cancelled:
             raise Refused(f"cancelled: {self._cancelled[1]}")
+
+    async def unless_cancelled(self, work: Coroutine[Any, Any, _T]) -> _T:
+        """Give the work up as soon as the experiment is cancelled."""
+        task = asyncio.ensure_future(work)
+        try:
+            while not task.done():
+                await asyncio.wait([task], timeout=0.1)
+                self.check_not_cancelled()
+            return task.result()
+        finally:
+            task.cancel()
+            await asyncio.gather(task, return_exceptions=True)
 
     def cancel(self, cause: str) -> None:
         self._cancelled = self._cancelled or ("aborted", cause)
@@ -74,6 +89,8 @@ class Sequencer:
             for step, (experiment, program) in enumerate(
                 zip(experiments, programs, strict=True), 1
             ):
+                outcome, cause = "fault", ""  # not the last step's, should this one raise
+                self.triggered = isinstance(program.source, Trigger)
                 name = f"{step:02}-{experiment.label or experiment.kind}"
                 where = root / name if len(programs) > 1 else root
                 self.progress = Progress(

@@ -54,7 +54,8 @@ class Starter:
         sequencer.reserve(str(request.get("kind", "earthquake"))[:20])
         try:
             folder = station.data / MOTIONS
-            experiments, warnings = await prepare_apart(request, station.rig, folder)
+            preparing = prepare_apart(request, station.rig, folder)
+            experiments, warnings = await sequencer.unless_cancelled(preparing)
             sequencer.check_not_cancelled()
             if warnings and not accepted:
                 raise Warned(warnings)
