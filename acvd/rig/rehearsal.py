@@ -1,11 +1,12 @@
-"""A copy of a rig file that differs only in pointing at the emulator."""
+"""A rig file's settings again, pointing at the emulator."""
 
 from pathlib import Path
 
 import tomlkit
 
-from acvd.rig.model import Rig
+from acvd.rig.model import FORMAT, Rig
 from daq.errors import InputError
+from daq.toml import parse_toml
 
 _MARK = "# Written by `acvd emulate`, which replaces it at each start. Do not edit."
 
@@ -13,6 +14,6 @@ _MARK = "# Written by `acvd emulate`, which replaces it at each start. Do not ed
 def write_rehearsal(rig: Rig, address: str, path: Path) -> None:
     if path.exists() and not path.read_bytes().startswith(_MARK.encode()):
         raise InputError(f"{path} already exists, and was not written by the emulator: rename it")
-    document = tomlkit.parse(rig.text.removeprefix(_MARK).lstrip())
+    document = parse_toml(rig.text, "the rig file", FORMAT)
     document["device"]["server"] = address
     path.write_text(f"{_MARK}\n{tomlkit.dumps(document)}", encoding="utf-8", newline="")

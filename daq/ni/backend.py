@@ -8,13 +8,22 @@ from nidaqmx.errors import DaqError, Error
 from daq.backend import Block, DeviceInfo
 from daq.drive import Drive
 from daq.errors import DeviceError
-from daq.ni.connection import Connection
+from daq.ni.connection import Connection, Unit
 from daq.ni.drive import DriveStream
 from daq.ni.errors import EXPIRED, NO_WATCHDOG, plain_errors
 from daq.ni.inputs import Inputs
 from daq.ni.outputs import Outputs
 from daq.ni.tasks import Tasks
 from daq.wiring import Wiring
+
+
+def _refuse_mixture(units: set[Unit]) -> None:
+    """Made-up samples must never work real valves, nor a real table move without arming."""
+    simulated = sorted(unit.name for unit in units if unit.simulated)
+    if 0 < len(simulated) < len(units):
+        raise DeviceError(
+            f"{', '.join(simulated)} is simulated in NI MAX, but the rig's other devices are real"
+        )
 
 
 class NiBackend:
@@ -35,6 +44,7 @@ class NiBackend:
             with plain_errors():
                 units = {connection.unit(terminal) for terminal in self._wiring.terminals()}
                 units |= {connection.unit(unit.host) for unit in units}
+                _refuse_mixture(units)
                 self._tasks.claim(connection)
                 rate, warnings = self._start_afresh(connection, {unit.host for unit in units})
         except BaseException:

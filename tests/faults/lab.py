@@ -23,7 +23,7 @@ BRISK = {
     "device.read_timeout": 2,
     "device.drive_buffer": 3,
     "supervisor.settling": 0.1,
-    "supervisor.offset_time": 0.1,
+    "supervisor.offset_time": 0.35,  # a whole cycle of the shaking, which must not pass as still
     "supervisor.recovery_wait": 0.2,
     "supervisor.restart_wait": 0.2,
     "table.ramp": 0.2,
@@ -82,7 +82,8 @@ class Command:
     def child(self, module):
         children = psutil.Process(self.process.pid).children(recursive=True)
         alive = (child for child in children if child.status() != psutil.STATUS_ZOMBIE)
-        return next((child for child in alive if module in child.cmdline()), None)
+        # The last: on Windows, a virtual environment's python.exe only launches the real one.
+        return [None, *(child for child in alive if module in child.cmdline())][-1]
 
     def wait(self):
         """Its exit status, once its children have also ended and let go of the pipe."""

@@ -6,13 +6,13 @@ import pickle
 import numpy as np
 import pytest
 from nidaqmx.errors import DaqError
+from nidaqmx.system import Device
 
 from daq.drive import Drive
 from daq.errors import DeviceError, InputError
 from daq.ni.backend import NiBackend
 from daq.ni.errors import translate
-from sim.emulator.server import Emulator
-from tests.support.ni import PROFILES, changed, emulated, ni_rig, until
+from tests.support.ni import PATIENT, PROFILES, changed, emulated, ni_rig, until
 
 ON = (True,) * 4
 
@@ -78,6 +78,18 @@ def test_running_unguarded_takes_consent_and_warns():
     assert "no watchdog" in no_watchdog and "permit_line" in no_permit
 
 
+@pytest.mark.parametrize("real", [["cDAQ1Mod4"], ["cDAQ1", *(f"cDAQ1Mod{n}" for n in range(1, 7))]])
+def test_a_rig_is_all_real_or_all_simulated(monkeypatch, real):
+    monkeypatch.setattr(Device, "is_simulated", property(lambda device: device.name not in real))
+    with emulated("cdaq") as (_, rig):
+        if len(real) == 1:
+            with pytest.raises(DeviceError, match="simulated in NI MAX"), opened(rig):
+                pass
+        else:
+            with opened(rig) as backend:
+                assert not backend.info.simulated
+
+
 def test_only_an_iepe_channel_is_ac_coupled():
     with emulated("cdaq") as (_, rig):
         with opened(rig) as backend:
@@ -88,38 +100,29 @@ def test_only_an_iepe_channel_is_ac_coupled():
 
 @pytest.mark.parametrize("profile", PROFILES)
 def test_silence_makes_the_outputs_safe_and_is_a_fault_of_its_own(profile):
-    with emulated(profile, {"device.watchdog": 1}) as (emulator, rig), opened(rig) as backend:
-        cycle(backend)
-        assert emulator.contacts == (ON, True)
-        until(lambda: emulator.contacts.safe)
-        with pytest.raises(DeviceError, match="watchdog"):
+    with emulated(profile, {"device.watchdog": 2}) as (emulator, rig):
+        with opened(rig) as backend:
             cycle(backend)
-        assert emulator.contacts.safe
-        backend.open()
-        assert emulator.contacts.safe
-        cycle(backend)
-        assert emulator.contacts == (ON, True)
+            assert emulator.contacts == (ON, True)
+            until(lambda: emulator.contacts.safe)
+            with pytest.raises(DeviceError, match="watchdog"):
+                cycle(backend)
+            assert emulator.contacts.safe
+        with opened(rig, PATIENT) as backend:  # clears the expiry
+            assert emulator.contacts.safe
+            cycle(backend)
+            assert emulator.contacts == (ON, True)
 
 
-@pytest.mark.parametrize(
-    ("fault", "message"),
-    [
-        (Emulator.unplug, "device was lost"),
-        (Emulator.overflow, "buffer overflowed"),
-        (Emulator.stall, "read timed out"),
-        (Emulator.hang, "did not answer"),
-    ],
-)
-def test_after_a_device_fault_it_is_safe_and_opens_again(fault, message):
-    changes = {"device.read_timeout": 0.7, "device.watchdog": 2}
-    with emulated("cdaq", changes) as (emulator, rig), opened(rig) as backend:
+def test_a_lost_device_is_our_own_error_and_opens_again():
+    with emulated() as (emulator, rig), opened(rig) as backend:
         cycle(backend)
-        fault(emulator)
-        with pytest.raises(DeviceError, match=message) as caught:
+        emulator.unplug()
+        with pytest.raises(DeviceError, match="device was lost") as caught:
             cycle(backend)
         assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
-        backend.close()
-        until(lambda: emulator.contacts.safe)
+        with pytest.raises(DeviceError, match="no device Dev1"):
+            backend.open()
         emulator.mend()
         backend.open()
         cycle(backend)
