@@ -104,6 +104,7 @@ class Handlers:
         return await self.starter.start(sender, arguments)
 
     async def _abort(self, sender: str, _: Any) -> str:
+        self.authority.disarm()
         await self._sequencer.abort(f"by {sender}")
         if self._station.device.plays and not self._sequencer.triggered:
             return "the experiment is aborted"

@@ -35,7 +35,8 @@ def test_the_service_is_honest_and_safe_when_its_parts_fail(tmp_path, monkeypatc
         # An abort does not wait for a motion that takes for ever to prepare.
         start = send("start")
         until(lambda: service.sequencer.busy)
-        assert send("abort").result(60).ok
+        service.handlers.authority.arm()
+        assert send("abort").result(60).ok and not service.state().armed
         assert start.result(60).message == "cancelled: by ann"
 
         # With no control process, a stop is kept for the next one, but is not confirmed.
