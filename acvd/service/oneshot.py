@@ -14,7 +14,7 @@ from acvd.mqtt.messages import Progress
 from acvd.rig.model import Rig
 from acvd.runs.run import Run
 from acvd.service.background import Background, running
-from acvd.service.programs import program_for
+from acvd.service.playing.programs import program_for
 from acvd.service.service import Service
 from controller.supervisor.supervisor import Refused
 from daq.errors import DeviceError, InputError

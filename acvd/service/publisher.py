@@ -22,7 +22,7 @@ from acvd.mqtt.messages import (
     parse,
     topic_of,
 )
-from acvd.service.desk import Desk
+from acvd.service.commands.desk import Desk
 from acvd.service.station import Station
 
 _PERIOD = 0.1  # s between blocks of samples

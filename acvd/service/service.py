@@ -11,15 +11,15 @@ import acvd
 from acvd.home import MOTIONS, RUNS
 from acvd.mqtt.messages import Message, State, Status
 from acvd.rig.model import Rig
-from acvd.service import housekeeping
 from acvd.service.broker import keep_broker
-from acvd.service.desk import Desk
-from acvd.service.handlers import Handlers
-from acvd.service.inspection import Inspection
+from acvd.service.commands.desk import Desk
+from acvd.service.commands.handlers import Handlers
 from acvd.service.local import ended_abruptly, serve_locally
+from acvd.service.playing.sequencer import Sequencer
 from acvd.service.publisher import Publisher
-from acvd.service.sequencer import Sequencer
 from acvd.service.station import Station
+from acvd.service.status import housekeeping
+from acvd.service.status.inspection import Inspection
 from controller.supervisor.states import FAIL_SAFE, STARTUP
 
 _TO_CLOSE = 60.0  # s for a slow disk to take the last run

@@ -10,12 +10,12 @@ from acvd.control.protocol import Report
 from acvd.home import JOURNAL, RUNS
 from acvd.mqtt.messages import Event
 from acvd.rig.model import Rig
-from acvd.service.alarms import Alarms
-from acvd.service.capture import Capture
-from acvd.service.display import Display
 from acvd.service.host import ControlHost
-from acvd.service.logbook import Logbook
-from acvd.service.monitor import Monitor
+from acvd.service.recording.capture import Capture
+from acvd.service.status.alarms import Alarms
+from acvd.service.status.display import Display
+from acvd.service.status.logbook import Logbook
+from acvd.service.status.monitor import Monitor
 from daq.backend import DeviceInfo
 
 

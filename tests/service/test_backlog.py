@@ -16,8 +16,8 @@ from acvd.control.protocol import Report
 from acvd.rig.load import load_rig
 from acvd.runs.create import create_run
 from acvd.runs.run import open_run
-from acvd.service import recorder
-from acvd.service.display import Display
+from acvd.service.recording import recorder
+from acvd.service.status.display import Display
 from daq.backend import DeviceInfo
 from daq.recording.batch import Batch
 from daq.recording.folder import RunWriter

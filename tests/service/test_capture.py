@@ -7,7 +7,7 @@ import pytest
 
 from acvd.control.protocol import Program, Report
 from acvd.runs.run import open_run
-from acvd.service.capture import Capture
+from acvd.service.recording.capture import Capture
 from acvd.validation.decisions import check_decisions
 from daq.backend import DeviceInfo
 from daq.drive import Drive

@@ -5,8 +5,9 @@ import asyncio
 import pytest
 
 from acvd.mqtt import commands
-from acvd.service import inspection, starter
 from acvd.service.background import running
+from acvd.service.playing import starter
+from acvd.service.status import inspection
 from tests.support.ni import until
 from tests.support.service import quick_rig
 

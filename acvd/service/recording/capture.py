@@ -14,7 +14,7 @@ from acvd.control.protocol import Report
 from acvd.home import RESCUED, home
 from acvd.rig.model import Rig
 from acvd.runs.create import create_run
-from acvd.service.recorder import Recorder
+from acvd.service.recording.recorder import Recorder
 from daq.arrays import Floats
 from daq.backend import DeviceInfo
 from daq.recording.batch import Batch

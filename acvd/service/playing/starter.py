@@ -8,10 +8,10 @@ from typing import Any
 from acvd.control.protocol import Report
 from acvd.experiments.experiment import Experiment
 from acvd.home import MOTIONS, RUNS
-from acvd.service.authority import Authority
-from acvd.service.capture import new_folder
+from acvd.service.commands.authority import Authority
+from acvd.service.playing.sequencer import Sequencer
 from acvd.service.preparer import prepare_apart
-from acvd.service.sequencer import Sequencer
+from acvd.service.recording.capture import new_folder
 from acvd.service.station import Station
 from controller.supervisor.states import FAIL_SAFE, STARTUP, STATE_NAMES
 from controller.supervisor.supervisor import Refused

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 from acvd.control.protocol import Abort, Program, Report, Trigger
 from acvd.experiments.experiment import Experiment
 from acvd.mqtt.messages import Progress
-from acvd.service.programs import program_for
-from acvd.service.recorder import Recorder
+from acvd.service.playing.programs import program_for
+from acvd.service.recording.recorder import Recorder
 from acvd.service.station import Station
 from controller.supervisor.supervisor import Refused
 from daq.errors import InputError

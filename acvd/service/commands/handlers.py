@@ -8,9 +8,9 @@ from pydantic import Field
 
 from acvd.mqtt.commands import Command
 from acvd.mqtt.messages import Reply
-from acvd.service.authority import ARMED_FOR, Authority
-from acvd.service.sequencer import Sequencer
-from acvd.service.starter import Starter, Warned
+from acvd.service.commands.authority import ARMED_FOR, Authority
+from acvd.service.playing.sequencer import Sequencer
+from acvd.service.playing.starter import Starter, Warned
 from acvd.service.station import Station
 from controller.supervisor.supervisor import Action, Refused
 from daq.errors import InputError

@@ -1,0 +1,1 @@
+"""Operators' commands: who may give one, and what each does."""

@@ -1,0 +1,1 @@
+"""Playing experiments: from a request to a program in the control process."""

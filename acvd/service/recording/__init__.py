@@ -1,0 +1,1 @@
+"""Which samples go into which run, and writing them without holding anything up."""

@@ -1,0 +1,1 @@
+"""What the service shows of the rig and of itself."""
