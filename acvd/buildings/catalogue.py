@@ -104,6 +104,11 @@ def _layers(building: Building, mu: float) -> Damper:
 
 def _controlled(damper: Damper, building: Building, c: Control) -> Acvd:
     t0 = building.period if c.period is None else c.period
+    if not 0.1 <= t0 / building.period <= 10:
+        raise ValueError(
+            f"--law-period must be within a factor of ten of the building's "
+            f"{building.period:.3g} s, not {t0:g} s"
+        )
     mu = damper.mass / building.modal_mass
     if mu >= 1:
         raise ValueError("the damper outweighs the building's first mode")

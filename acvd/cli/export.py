@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from acvd.cli.options import command_app
-from acvd.cli.output import say
+from acvd.cli.options import Json, command_app
+from acvd.cli.output import print_json, say
 from acvd.validation.options import Overwrite, RunFolder, open_with_warnings
 
 app = command_app()
@@ -20,6 +20,7 @@ def export(
         str | None, typer.Option("--signals", help="Only these, with commas between.")
     ] = None,
     overwrite: Overwrite = False,
+    as_json: Json = False,
 ) -> None:
     """Write a run as a file for another program, in SI units."""
     from acvd.exports.export import export_run
@@ -27,3 +28,5 @@ def export(
     names = None if signals is None else [name.strip() for name in signals.split(",")]
     export_run(open_with_warnings(run), file, signals=names, overwrite=overwrite)
     say(f"Wrote {file}")
+    if as_json:
+        print_json({"out": str(file)})

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from acvd.cli.options import command_app
-from acvd.cli.output import say
+from acvd.cli.options import Json, command_app
+from acvd.cli.output import print_json, say
 from daq.output import write_new
 
 app = command_app()
@@ -20,6 +20,7 @@ def init(
         Literal["x-series", "cdaq", "no-watchdog"] | None,
         typer.Option(help="The kind of NI hardware; implies --ni.", show_default="x-series"),
     ] = None,
+    as_json: Json = False,
 ) -> None:
     """Write a commented rig file."""
     from acvd.rig.template import TERMINALS, RigTemplate, render_rig
@@ -29,3 +30,5 @@ def init(
     say(f"Wrote {file}. Edit it, then run: acvd check --rig {file}")
     if terminals:
         say(f"To rehearse with no hardware, first start: acvd emulate --rig {file}")
+    if as_json:
+        print_json({"out": str(file)})

@@ -7,7 +7,7 @@ import typer
 
 from acvd.cli import options
 from acvd.cli.output import out, print_json
-from acvd.validation.options import Tolerance, tell_about
+from acvd.validation.options import TOLERANCE, Tolerance, tell_about
 from daq.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def replay(
             "--rig", help="For a run, another specimen to compare with; for a motion, the law."
         ),
     ] = None,
-    tolerance: Tolerance = "20%",
+    tolerance: Tolerance = TOLERANCE,
     unit: options.Unit = None,
     dt: options.Dt = None,
     channel: options.Channel = None,
@@ -56,6 +56,8 @@ def replay(
         print_json(validation.to_dict()) if as_json else _show(validation)
         raise typer.Exit(0 if validation.passed else 1)
 
+    if tolerance != TOLERANCE:
+        raise InputError(f"{source} is not a run's folder, and --tolerance is for runs")
     step = options.time_step(dt)
     motion = load_motion(
         source, unit=unit, dt=step, channel=channel, scale=scale, time_scale=time_scale

@@ -5,9 +5,16 @@ from typing import Annotated
 
 import typer
 
-from acvd.cli.options import command_app, quantity
-from acvd.cli.output import say
-from acvd.validation.options import ModelRig, Overwrite, RunFolder, Tolerance, open_with_warnings
+from acvd.cli.options import Json, command_app, quantity
+from acvd.cli.output import print_json, say
+from acvd.validation.options import (
+    TOLERANCE,
+    ModelRig,
+    Overwrite,
+    RunFolder,
+    Tolerance,
+    open_with_warnings,
+)
 
 app = command_app()
 
@@ -17,8 +24,9 @@ def report(
     run: RunFolder,
     file: Annotated[Path, typer.Argument(help="The new .html file.")],
     rig: ModelRig = None,
-    tolerance: Tolerance = "20%",
+    tolerance: Tolerance = TOLERANCE,
     overwrite: Overwrite = False,
+    as_json: Json = False,
 ) -> None:
     """Validate a run, and write a report that opens offline and prints."""
     from acvd.report.html import write_report
@@ -28,3 +36,5 @@ def report(
     opened = open_with_warnings(run)
     written = write_report(opened, file, rig=specimen, tolerance=allowed, overwrite=overwrite)
     say(f"Wrote {file}. The validation {'passed' if written.passed else 'FAILED'}.")
+    if as_json:
+        print_json({"out": str(file), "passed": written.passed})

@@ -44,7 +44,7 @@ class Resonance(Request):
     kind: Literal["resonance"] = "resonance"
     modes: Names | None = None
     axes: Names | None = None
-    amplitude: Acceleration | None = None
+    amplitude: Annotated[Acceleration, Field(le=1000)] | None = None
     frequencies: Annotated[list[Hertz], Field(min_length=1, max_length=200)] | None = None
     settle: Period | None = None  # at each frequency, before measuring
     cycles: int = Field(3, ge=2, le=1000)  # measured at each frequency
@@ -56,7 +56,7 @@ class Switching(Request):
     kind: Literal["switching"] = "switching"
     modes: Names | None = None
     axes: Names | None = None
-    stroke: Length | None = None  # to either side
+    stroke: Annotated[Length, Field(le=10)] | None = None  # to either side
     period: Period | None = None
     cycles: int = Field(2, ge=2, le=1000)  # between switches
 

@@ -67,6 +67,7 @@ def prepare(
     from sim.motions.correct import correct_baseline, filtered, trimmed
     from sim.motions.drive import write_drive
     from sim.motions.load import load_motion
+    from sim.motions.motion import require_amplitude
     from sim.motions.table import TableLimits, table_demand
 
     check_outputs(out, signal, out_unit, plot)
@@ -92,6 +93,7 @@ def prepare(
 
     factor = 1.0
     if wanted := positive("--peak", peak, "m/s^2"):
+        require_amplitude("--peak", wanted)
         if not motion.peak:
             raise InputError(f"--peak: {motion.name} is zero throughout")
         factor = wanted / motion.peak

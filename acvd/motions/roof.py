@@ -44,11 +44,11 @@ def roof(
     from sim.building.to_table import roof_motion
     from sim.motions.drive import write_drive
     from sim.motions.load import load_motion
-    from sim.motions.motion import require_positive
+    from sim.motions.motion import require_positive, require_scales
     from sim.motions.table import table_demand
 
     require_positive("--table-scale", table_scale)
-    require_positive("--table-time-scale", table_time_scale)
+    require_scales(table_scale, table_time_scale, "--table-")
     channels: list[str | None] = (
         [name.strip() for name in channel.split(",")] if channel else [None]
     )

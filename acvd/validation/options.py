@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from acvd.cli.output import say, warn
+from daq.errors import InputError
 
 if TYPE_CHECKING:
     from acvd.runs.run import Run
@@ -16,6 +17,7 @@ ModelRig = Annotated[
     Path | None,
     typer.Option("--rig", help="Rig file that describes the specimen.", show_default="the run's"),
 ]
+TOLERANCE = "20%"
 Tolerance = Annotated[
     str, typer.Option("--tolerance", help="Largest error of the fitted model: 0.2 or 20%.")
 ]
@@ -24,7 +26,10 @@ Tolerance = Annotated[
 def open_with_warnings(folder: Path) -> "Run":
     from acvd.runs.run import open_run
 
-    return tell_about(open_run(folder))
+    run = open_run(folder)
+    if next(run.batches(), None) is None:
+        raise InputError(f"{folder} holds no samples")
+    return tell_about(run)
 
 
 def tell_about(run: "Run") -> "Run":

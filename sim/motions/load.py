@@ -9,7 +9,7 @@ import numpy as np
 
 from daq.errors import InputError, InputWarning
 from daq.readers import Channel, DataFile, read_file
-from daq.readers.labels import ACCELERATION, option_unit
+from daq.readers.labels import ACCELERATION, option_unit, si_equivalent
 from daq.units import GRAVITY
 from sim.motions.motion import MAX_SAMPLES, Motion
 
@@ -72,6 +72,9 @@ def _named(file: DataFile, which: str) -> Channel:
 def _acceleration(channel: Channel, unit: str | None) -> Channel:
     converted = channel.in_si()
     if converted.unit == ACCELERATION:
+        given_si = unit and si_equivalent(option_unit(unit)[1])
+        if given_si and given_si[1] != ACCELERATION:
+            raise InputError(f"--unit: '{unit}' is not a unit of acceleration")
         return converted
     if channel.unit is None:
         raise InputError("the file does not state a unit: give --unit, such as g, gal or m/s^2")

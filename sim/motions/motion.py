@@ -9,6 +9,7 @@ from daq.arrays import Floats
 from daq.errors import InputError
 
 MAX_SAMPLES = 100_000_000
+MAX_AMPLITUDE = 1000.0  # m/s², that a signal may be asked to have
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +45,7 @@ class Motion:
 
     def scaled(self, scale: float, time_scale: float = 1.0) -> "Motion":
         """Acceleration times ``scale`` and time times ``time_scale``; neither affects the other."""
-        if not math.isfinite(scale * self.peak):
-            raise InputError(f"--scale must give finite accelerations, which {scale:g} does not")
-        require_positive("--time-scale", time_scale)
+        require_scales(scale, time_scale)
         return replace(self, dt=self.dt * time_scale, accel=self.accel * scale)
 
     def resampled(self, dt: float) -> "Motion":
@@ -62,6 +61,20 @@ class Motion:
         from sim.motions.resample import resample
 
         return replace(self, dt=dt, accel=resample(self.accel, self.dt, dt))
+
+
+def require_scales(scale: float, time_scale: float, prefix: str = "--") -> None:
+    if not abs(scale) <= 1e6:
+        raise InputError(f"{prefix}scale must be a finite number, at most 1e6, not {scale:g}")
+    require_positive(f"{prefix}time-scale", time_scale)
+    if not 1e-3 <= time_scale <= 1e3:
+        raise InputError(f"{prefix}time-scale must be from 0.001 to 1000, not {time_scale:g}")
+
+
+def require_amplitude(what: str, value: float) -> None:
+    require_positive(what, value)
+    if value > MAX_AMPLITUDE:
+        raise InputError(f"{what} must be at most {MAX_AMPLITUDE:g} m/s^2, not {value:g} m/s^2")
 
 
 def require_positive(what: str, value: float) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.errors import InputError
-from sim.motions.motion import Motion, require_positive
+from sim.motions.motion import Motion, require_amplitude, require_positive
 
 _MAX_SAMPLES = 5_000_000
 
@@ -23,7 +23,7 @@ def coloured_noise(
     p is the circular frequency, p₀ = 2π/``period``, and a is ``sharpness`` in s²; zero is white.
     """
     require_positive("--period", period)
-    require_positive("--rms", rms)
+    require_amplitude("--rms", rms)
     if not 0 <= sharpness < 1e12:
         raise InputError(f"--sharpness must be zero or more, not {sharpness:g}")
     count = sample_count(duration, dt)

@@ -1,5 +1,6 @@
 """Spectra that design waves are fitted to."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.arrays import Floats
-from daq.errors import InputError
+from daq.errors import InputError, InputWarning
 from daq.readers.decoding import read_text
 from daq.readers.labels import ACCELERATION, option_unit, si_equivalent
 from daq.readers.tables.dialect import detect
@@ -68,6 +69,11 @@ def read_spectrum(path: Path | str, unit: str | None = None) -> TabulatedSpectru
         found = si_equivalent(name)
         if found is None or found[1] != ACCELERATION:
             raise InputError(f"the second column must be an acceleration, not in {name}")
+        if stated and unit is not None:
+            size_given, given = option_unit(unit, "--spectrum-unit")
+            if size_given != 1 or si_equivalent(given) != found:
+                note = f"{path}: the file's unit, {stated}, is used, not --spectrum-unit {unit}"
+                warnings.warn(note, InputWarning, stacklevel=2)
         order = np.argsort(columns[0].values)
         return TabulatedSpectrum(
             columns[0].values[order], columns[1].values[order] * size * found[0]

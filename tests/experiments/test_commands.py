@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from acvd.experiments.command.conduct import Conduct, confirm
+from acvd.experiments.command.conduct import Conduct, conduct, confirm
 from acvd.experiments.scripting import run_plan, run_test, switching_test
 from acvd.runs.run import open_run
 from daq.errors import InputError
@@ -114,6 +114,14 @@ def test_bad_input_is_refused_and_nothing_is_overwritten(tmp_path):
     assert "--speed" in acvd("run", *PULSE, "--speed", "0", status=2).stderr
     with pytest.raises(TypeError, match="sped"):
         switching_test(sped="max")
+
+
+def test_a_bad_setting_is_named_as_its_option():
+    how = Conduct(None, None, False, False, True, None, False)
+    with pytest.raises(InputError, match=r"^--scale: .*; --time-scale: must be greater"):
+        conduct({"kind": "earthquake", "motions": ["a"], "scale": "x", "time_scale": 0}, how)
+    with pytest.raises(InputError, match=r"^--stroke: must be less than or equal to 10"):
+        conduct({"kind": "switching", "stroke": "40"}, how)
 
 
 class Keyboard(io.StringIO):

@@ -1,6 +1,7 @@
 """The commands as a user types them, on runs that the real service recorded."""
 
 import json
+import shutil
 
 import pytest
 from typer.testing import CliRunner
@@ -12,6 +13,7 @@ from acvd.report.build import build_report
 from acvd.rig.load import load_rig
 from acvd.service.oneshot import perform
 from acvd.validation.validate import validate_run
+from daq.errors import InputError
 from tests.support.cli import acvd, acvd_json
 from tests.support.runs import make_rig, shake, sweep
 from tests.support.shared import DATA, EL_CENTRO, needs_data
@@ -62,7 +64,8 @@ def test_the_exit_status_tells_a_failed_validation_from_bad_input(tmp_path):
 
 def test_a_run_goes_out_and_comes_back_through_every_command(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "Simulated" in invoke("export", run.folder, "log.csv").stderr
+    exported = invoke("export", run.folder, "log.csv", "--json")
+    assert "Simulated" in exported.stderr and json.loads(exported.stdout) == {"out": "log.csv"}
     assert "Modes in x, from the log: A, C at" in invoke("import", "log.csv", "--out", "new").stdout
     assert "PASSED" in invoke("replay", "new/run.json").stdout
     assert "lower_stiffness" in invoke("fit", "new", "--out", "fit.toml", "--plot", "f.png").stdout
@@ -81,9 +84,19 @@ def test_a_run_goes_out_and_comes_back_through_every_command(run, tmp_path, monk
     assert (
         json.loads(invoke("fit", "new", "--json").stdout)["periods"][0]["output"] == "mass_disp_x"
     )
-    invoke("report", "new", "report.html")
+    reported = json.loads(invoke("report", "new", "report.html", "--json").stdout)
+    assert reported == {"out": "report.html", "passed": True}
     assert "Imported from the log log.csv" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all((tmp_path / name).read_bytes().startswith(b"\x89PNG") for name in ("f.png", "w.png"))
+
+
+@pytest.mark.parametrize("words", ["export bare out.csv", "report bare out.html", "fit bare"])
+def test_a_run_that_lost_its_samples_is_refused(words, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(run.folder, "bare", ignore=shutil.ignore_patterns("samples.*"))
+    with pytest.raises(InputError, match="bare holds no samples"):
+        invoke(*words.split())
+    assert [path.name for path in tmp_path.iterdir()] == ["bare"]
 
 
 def test_a_switching_tests_report_holds_its_own_results(tmp_path):

@@ -1,5 +1,6 @@
 """An experiment from the command line: prepare, predict, ask, play and report."""
 
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ from acvd.experiments.experiment import Experiment
 from acvd.experiments.export import export_drives
 from acvd.experiments.predict import Prediction, predict
 from acvd.experiments.prepare import prepare
-from acvd.experiments.requests import Plan, parse_request
+from acvd.experiments.requests import AnyRequest, Plan, parse_request
 from acvd.experiments.results import analyse
 from acvd.experiments.scripting import default_folder
 from acvd.rig.load import load_rig
@@ -40,7 +41,7 @@ class Conduct:
 
 
 def conduct(settings: dict[str, Any], how: Conduct) -> None:
-    request = parse_request({k: v for k, v in settings.items() if v is not None}, "options")
+    request = _request(settings)
     rig, plan = load_rig(how.rig), isinstance(request, Plan)
     plays = not (how.dry_run or how.export_drive)
     if how.plot and not plays:
@@ -68,6 +69,16 @@ def conduct(settings: dict[str, Any], how: Conduct) -> None:
             rig, experiments, folder, progress=progress, confirm=lambda: confirm(rig, how, warned)
         )
     _report(runs, len(experiments), how, plan)
+
+
+def _request(settings: dict[str, Any]) -> AnyRequest:
+    """Errors name a setting as the option that gave it."""
+    try:
+        return parse_request({k: v for k, v in settings.items() if v is not None}, "")
+    except InputError as error:
+        key = rf"(^: |; )({'|'.join(settings)})(?:\.\d+)?:"
+        message = re.sub(key, lambda m: f"{m[1]}--{m[2].replace('_', '-')}:", str(error))
+        raise InputError(message.removeprefix(": ")) from None
 
 
 def _preview(

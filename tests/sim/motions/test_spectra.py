@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from daq.errors import InputWarning
 from sim.motions.design_waves import design_wave
 from sim.motions.load import load_motion
 from sim.motions.motion import Motion
@@ -83,6 +84,13 @@ def test_a_record_s_phase_places_the_shaking_and_a_table_sets_its_size(tmp_path)
     assert np.average(wave.time, weights=wave.accel**2) == pytest.approx(28, abs=1.5)
     found = [solved(wave.accel, wave.dt, period) / 9.80665 for period in (0.2, 0.4, 1)]
     assert found == pytest.approx([1, 1, 0.5], rel=0.1)
+
+
+def test_a_spectrum_s_own_unit_beats_the_option_with_a_warning(tmp_path):
+    (tmp_path / "code.csv").write_text("T [s],Sa [gal]\n0.1,800\n2,200\n", encoding="utf-8")
+    read_spectrum(tmp_path / "code.csv", "cm/s^2")
+    with pytest.warns(InputWarning, match="not --spectrum-unit g"):
+        assert read_spectrum(tmp_path / "code.csv", "g").accelerations == pytest.approx([8, 2])
 
 
 @pytest.mark.parametrize("sharpness", [0, 3, 300])
