@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -125,7 +125,7 @@ class RunWriter:
 
     def _copy_samples(self, copy: BinaryIO) -> bool:
         """The open file outlives a deleted folder; only the name outlives a broken connection."""
-        sources = (
+        sources: tuple[Callable[[], BinaryIO], ...] = (
             lambda: os.fdopen(self._file.fileno(), "rb", closefd=False),
             lambda: (self.folder / SAMPLES).open("rb"),
         )
