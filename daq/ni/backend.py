@@ -157,7 +157,7 @@ class NiBackend:
                 with contextlib.suppress(DaqError, DeviceError):
                     stream.zero()
             if safe:  # otherwise the watchdog stays armed, to expire; the next open clears up
-                self._tasks.release()
+                self._tasks.release(connection)
         connection.close()
 
     def _opened(self) -> tuple[Inputs, Outputs]:

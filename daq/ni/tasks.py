@@ -32,10 +32,11 @@ class Tasks:
         self._owner = f"acvd-{secrets.token_hex(6)}"
         self._open: dict[str, Any] = {}
         self._lease: Any = None
+        self._claimed_on: Connection | None = None
 
     def claim(self, connection: Connection) -> None:
         """Take the device from a dead owner, or raise a DeviceError if it has a live one."""
-        self._connection = connection
+        self._connection = self._claimed_on = connection
         if not connection.remote:
             self.clear()
             return
@@ -65,7 +66,9 @@ class Tasks:
         for task in reversed(self._open.values()):
             self.close(task)
 
-    def release(self) -> None:
+    def release(self, connection: Connection) -> None:
+        if connection is not self._claimed_on:
+            return  # what an earlier connection left is for the next claim to clear
         self.clear()
         lease, self._lease = self._lease, None
         if lease is not None and self._holder(lease) in (self._owner, None):

@@ -9,7 +9,7 @@ from tests.faults.lab import causes
 @pytest.mark.parametrize(
     ("fault", "words"),
     [
-        (Emulator.unplug, "the device was lost"),
+        (Emulator.unplug, "check its cable"),
         (Emulator.overflow, "the input buffer overflowed"),
         (Emulator.stall, "a read timed out"),
         (Emulator.hang, "did not answer in time"),
@@ -20,6 +20,8 @@ def test_it_fails_safe_and_restarts_by_itself(lab, fault, words):
     lost = lab.state().health.lost_samples
     fault(lab.emulator)
     lab.failed_safe(words)
+    if fault is Emulator.unplug:
+        lab.alarm("there is no device cDAQ1Mod1")  # an attempt to reopen it has failed
     lab.emulator.mend()
 
     run = lab.ended()
