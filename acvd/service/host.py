@@ -1,76 +1,24 @@
 """Keeps a control process running, and starts another if it dies or freezes."""
 
 import asyncio
-import contextlib
 import itertools
-import pickle
-import subprocess
-import threading
 import time
 from collections.abc import Awaitable, Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
 from acvd.control.protocol import Answer, Failure, Launch, Order, Quit, Report
-from acvd.launch.child import spawn
 from acvd.rig.model import Rig
+from acvd.service.pipes import Child
 from controller.supervisor.states import FAIL_SAFE
 from controller.supervisor.supervisor import Action, Refused
 from daq.backend import DeviceInfo
 from daq.errors import DeviceError, InputError
-from daq.recording.batch import Batch
 
 _TICK = 0.25  # s. Silence is counted in ticks, so that a pause of the service is not blamed on it
 _TO_LAUNCH = 600.0  # s; the first start on a PC compiles the controller
 _TO_REOPEN = 60.0
 _TO_QUIT = 10.0
-
-
-class _Child:
-    """One control process. Threads do the pipes' waiting."""
-
-    def __init__(self) -> None:
-        self.process = spawn("acvd.control.process")
-        self.inbox: asyncio.Queue[Any] = asyncio.Queue()
-        self.room = threading.Semaphore(16)
-        self._writer = ThreadPoolExecutor(1)
-        loop = asyncio.get_running_loop()
-        threading.Thread(target=self._read_all, args=(loop,), daemon=True).start()
-
-    def send(self, message: object) -> None:
-        self._writer.submit(self._write, message)
-
-    async def dismiss(self, cause: str) -> None:
-        """Let it lower the outputs itself: a device may have no watchdog."""
-        self.send((0, Quit(cause)))
-        self.room.release(1000)
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            await asyncio.to_thread(self.process.wait, _TO_QUIT)
-
-    async def end(self) -> None:
-        self.process.kill()
-        self.room.release(1000)
-        await asyncio.to_thread(self.process.wait)
-        self._writer.submit(self._write, None)
-        self._writer.shutdown(wait=False)
-
-    def _write(self, message: object) -> None:
-        assert self.process.stdin
-        with contextlib.suppress(OSError):
-            if message is None:
-                self.process.stdin.close()
-            else:
-                pickle.dump(message, self.process.stdin, pickle.HIGHEST_PROTOCOL)
-                self.process.stdin.flush()
-
-    def _read_all(self, loop: asyncio.AbstractEventLoop) -> None:
-        assert self.process.stdout
-        with self.process.stdout as pipe, contextlib.suppress(RuntimeError):  # the loop has closed
-            with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-                while self.room.acquire():
-                    loop.call_soon_threadsafe(self.inbox.put_nowait, pickle.load(pipe))
-            loop.call_soon_threadsafe(self.inbox.put_nowait, None)
 
 
 class ControlHost:
@@ -85,7 +33,7 @@ class ControlHost:
         self.alive = False  # a control process is in its loop
         self._rig, self._on_device, self._on_report = rig, on_device, on_report
         self._launch = Launch(rig.text, on_demand)
-        self._child: _Child | None = None
+        self._child: Child | None = None
         self._numbers = itertools.count(1)
         self._waiting: dict[int, asyncio.Future[str | None]] = {}
         self._unconfirmed_stop: Action | None = None
@@ -94,7 +42,7 @@ class ControlHost:
     async def run(self) -> None:
         """Returns after ``quit``. Raises if the very first control process cannot start."""
         while not self._quitting:
-            self._child = child = _Child()
+            self._child = child = Child()
             child.send(self._launch)
             try:
                 failure = await self._attend(child)
@@ -138,7 +86,7 @@ class ControlHost:
         elif self._child:
             self._child.process.kill()  # it has energised nothing yet
 
-    async def _attend(self, child: _Child) -> Failure:
+    async def _attend(self, child: Child) -> Failure:
         failure, silence, patience = None, 0.0, _TO_LAUNCH
         while silence < patience:
             try:
@@ -173,11 +121,12 @@ class ControlHost:
     async def _mourn(self, last: Report, cause: str) -> None:
         """Report what the control process no longer can, and brief its successor."""
         if self._quitting and cause == "the control process died":
+            if last.states[0] != FAIL_SAFE:  # so that the last state published is not a live one
+                await self._report_safe(last, "the service has stopped", [])
             return
         if last.latched and last.causes[0] not in cause:
             cause = f"{cause}; before that, {last.causes[0]}"
-        end, axes = last.batch.end, len(last.states)
-        lost_at = time.perf_counter()
+        end, lost_at = last.batch.end, time.perf_counter()
         fault = Action("stop" if last.latched else "device-fault", cause=cause)
         self._launch = replace(self._launch, first_sample=end, fault=fault, lost_at=lost_at)
         recovery = "reset" if last.latched else "restart"
@@ -191,10 +140,13 @@ class ControlHost:
             },
             {"sample": end, "kind": "interrupted", "cause": cause},
         ]
-        empty = last.batch.without_samples()
+        await self._report_safe(last, cause, events)
+
+    async def _report_safe(self, last: Report, cause: str, events: list[dict[str, Any]]) -> None:
+        empty, axes = last.batch.without_samples(), len(last.states)
         self.latest = replace(
             last,
-            batch=Batch(end, empty.volts, empty.decisions, empty.offsets, events),
+            batch=replace(empty, events=events),
             time=time.time(),
             latencies=[],
             states=(FAIL_SAFE,) * axes,

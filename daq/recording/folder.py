@@ -22,6 +22,8 @@ def require_new(folder: Path) -> None:
         raise InputError(
             f"{folder} already exists, and a run is never overwritten: name a new folder"
         )
+    if file := next((parent for parent in folder.parents if parent.is_file()), None):
+        raise InputError(f"{folder} cannot be created: {file} is a file")
 
 
 def write_durably(path: Path, data: bytes) -> None:
@@ -48,7 +50,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
         newer = manifest["format"] > FORMAT
     except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{folder} is not a run: it has no {MANIFEST}") from None
+        reason = f"it has no {MANIFEST}" if folder.exists() else "there is no such folder"
+        raise InputError(f"{folder} is not a run: {reason}") from None
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{folder / MANIFEST} is damaged: {error}") from None
     if newer:

@@ -47,14 +47,17 @@ def test_samples_keep_every_peak_of_the_recording(tmp_path):
 def test_it_starts_with_no_broker_and_ignores_what_the_broker_retained(tmp_path):
     rig = quick_rig({"broker.embedded": False})
     path = saved(rig, tmp_path)
-    with serving(rig, tmp_path) as background:
+    with serving(rig, tmp_path):
         assert "fail-safe" in acvd("send", "stop", "--rig", path, "--name", "ann").stdout
         assert acvd_json("send", "status", "--rig", path)["axes"]["x"]["cause"] == "stopped by ann"
         acvd("send", "hold", "C", "--rig", path, "--name", "ann", status=1)
     with mosquitto(rig.broker.port):
-        with serving(rig, tmp_path), Watcher(rig) as mqtt:
+        with serving(rig, tmp_path) as background, Watcher(rig) as mqtt:
             mqtt.publish(commands.seal(mqtt.command("stop"), read_secret()), retain=True)
-        assert not background.running
+            mqtt.wait_for(lambda state: state["needs_reset"])  # delivered live, it is a real one
+            mqtt.do("reset")
+            mqtt.wait_for(lambda state: state["permit"])
+        assert not background.running and not background.service.state().permit
         with serving(rig, tmp_path), Watcher(rig) as mqtt:
             until(lambda: "retained" in str(mqtt.all("log")))
             assert mqtt.next("state")["permit"]
