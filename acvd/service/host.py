@@ -18,7 +18,6 @@ from daq.errors import DeviceError, InputError
 _TICK = 0.25  # s. Silence is counted in ticks, so that a pause of the service is not blamed on it
 _TO_LAUNCH = 600.0  # s; the first start on a PC compiles the controller
 _TO_REOPEN = 60.0
-_TO_QUIT = 10.0
 
 
 class ControlHost:

@@ -11,6 +11,8 @@ from typing import Any
 from acvd.control.protocol import Quit
 from acvd.launch.child import spawn
 
+_TO_QUIT = 10.0
+
 
 class Child:
     """One control process. Threads do the pipes' waiting."""
