@@ -27,7 +27,7 @@ def run_async(main: Coroutine[Any, Any, _T]) -> _T:
         busy = bool(asyncio.get_running_loop())
     if busy:  # as in a notebook
         with ThreadPoolExecutor(1) as pool:
-            return pool.submit(run_async, main).result()
+            return pool.submit(lambda: run_async(main)).result()
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
         return runner.run(main)
 
