@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -86,7 +87,8 @@ class Hub:
                             hand_over(self._receive, *parsed, raw.retain, time.monotonic())
             except (aiomqtt.MqttError, InputError, OSError, ValueError) as error:
                 where = f"{self.broker.host}:{self.broker.port}"
-                self._link, self.problem = None, f"no connection to the broker at {where} ({error})"
+                cause = re.sub(r"^\[.*?\] ", "", str(error))  # without the error's number
+                self._link, self.problem = None, f"no connection to the broker at {where} ({cause})"
             await asyncio.sleep(_RETRY)
 
     def _receive(self, name: str, message: Message, retained: bool, now: float) -> None:

@@ -55,7 +55,7 @@ def lab(running, monkeypatch):
     watcher.send("abort")
     state = watcher.wait_for(lambda state: not state["recording"])
     if state["needs_reset"]:
-        watcher.do("reset")
+        until(lambda: watcher.next("state") and watcher.send("reset")["ok"], "the fault to clear")
     watcher.wait_for(lambda state: state["permit"])
     for command in ("automatic", "acknowledge", "release"):
         watcher.do(command)

@@ -24,7 +24,7 @@ export const stateIsFresh = () => Boolean(feed.state && feed.status?.online) && 
 
 function cause(ended) {
   if (feed.age("tick") > 0.9) return "the dashboard's server is not answering";
-  if (feed.problem) return feed.problem;
+  if (feed.problem) return ended ? `the service has stopped; ${feed.problem}` : feed.problem;
   if (!feed.status) return "no service has been heard: start one with “acvd serve”";
   if (ended) return "the service has stopped";
   if (!stateIsFresh()) return "the service is silent, or its news is arriving late";
