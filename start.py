@@ -48,8 +48,9 @@ def main(arguments: list[str]) -> None:
     if arguments[:1] == ["test"]:
         install("[test,peers]")
         os.chdir(ROOT)
-        workers = min(4, (os.cpu_count() or 1) + 1)  # many tests wait for a rig in real time
-        become("-m", "pytest", "-n", str(workers), "--dist", "loadfile", *arguments[1:])
+        workers = min(6, (os.cpu_count() or 1) + 2)  # many tests wait for a rig in real time
+        spread = ["-n", str(workers), "--dist", "loadfile", "--no-loadscope-reorder"]
+        become("-m", "pytest", *spread, *arguments[1:])
     install("")
     if not arguments or arguments[0].startswith("-"):
         arguments = ["demo", *arguments]

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +13,26 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+LAWS = ("energy", "predictive")
+# Folders of long tests go first, so that no worker is left with one at the end.
+LONGEST = ("dashboard", "emulator", "faults", "experiments", "service", "deploy", "project")
+
+
+def pytest_collection_modifyitems(items):
+    ranks = {name: rank for rank, name in enumerate(LONGEST)}
+    items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Compile the kernels once, not in every worker at the same time."""
+    if session.config.getoption("numprocesses", None) and not hasattr(
+        session.config, "workerinput"
+    ):
+        command = [sys.executable, "-m", "tests.support.warm"]
+        jobs = [subprocess.Popen([*command, law], cwd=session.config.rootpath) for law in LAWS]
+        assert not any([job.wait() for job in jobs])
 
 
 @pytest.fixture(autouse=True)

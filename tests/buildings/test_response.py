@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+import acvd
 from acvd.buildings import Control, roof_damper
 from controller.law.bare import BareLaw
 from daq.errors import InputError
@@ -137,6 +138,6 @@ def test_a_scaled_building_sways_in_proportion(tower, waves):
 
 def test_runaway_input_is_refused(tower, waves):
     with pytest.raises(InputError, match="overflowed"):
-        simulate(tower, waves[0].scaled(1e300))
+        simulate(tower, acvd.Motion("huge", waves[0].dt, waves[0].accel * 1e300))
     with pytest.raises(InputError, match="too many steps"):
         simulate(tower, waves[0], step=1e-7)
