@@ -32,7 +32,7 @@ def pytest_sessionstart(session):
     ):
         command = [sys.executable, "-m", "tests.support.warm"]
         jobs = [subprocess.Popen([*command, law], cwd=session.config.rootpath) for law in LAWS]
-        assert not any([job.wait() for job in jobs])
+        assert [job.wait() for job in jobs] == [0] * len(jobs)
 
 
 @pytest.fixture(autouse=True)
