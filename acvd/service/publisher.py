@@ -97,20 +97,21 @@ class Publisher:
 
         await publish(Description(text=station.rig.text))
         await publish(self.checks)
-        logged, due, ticks = None, time.monotonic(), itertools.count()
+        logged, due, beat_due, ticks = None, time.monotonic(), 0.0, itertools.count()
         while True:
             leaving = self._leaving
             self._wake.clear()
             if self._outbox:
                 await publish(self._state())  # before a reply, so that its effect is seen first
-            while self._outbox:
+            for _ in range(len(self._outbox)):
                 await publish(self._outbox.popleft())
             if leaving or time.monotonic() >= due:
                 tick, due = 0 if leaving else next(ticks), max(due + _PERIOD, time.monotonic())
                 await publish(station.display.take())
                 if tick % 2 == 0:
                     await publish(self._state())
-                if tick % 5 == 0:
+                if leaving or time.monotonic() >= beat_due:  # by the clock: ticks slow under load
+                    beat_due = time.monotonic() + 4.5 * _PERIOD
                     recent = station.logbook.recent
                     if recent and recent[-1] is not logged:
                         logged = recent[-1]

@@ -54,7 +54,9 @@ class Courier:
         view = self._hub.rigs.get(command.rig)
         if len(seal(command, secret)) > MAX_SIZE:
             return Outcome(False, "not sent: it is too long")
-        if command.command != "stop" and (self._hub.problem or not (view and view.alive)):
+        # A late heartbeat is no reason to drop a click: the command's own expiry judges that.
+        online = view and view.status and view.status.online
+        if command.command != "stop" and (self._hub.problem or not online):
             return Outcome(False, f"not sent: {self._hub.problem or 'the service is not running'}")
         reply = await self._exchange(command, secret, _WAIT.get(command.command, _USUAL))
         if reply is None:

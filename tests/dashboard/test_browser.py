@@ -158,6 +158,7 @@ def test_a_viewer_is_refused_until_logged_in(lab, browser):
 
 
 def test_fifty_clicks_under_throttling_give_fifty_commands(lab, page):
+    button(page, "Hold A").click(trial=True)  # waits until it is enabled and has stopped moving
     boxes = {name: button(page, name).bounding_box() for name in ("Hold A", "Hold C", "STOP")}
     clicks = ["Hold A", "Hold C"] * 20 + ["STOP"] * 10
     before = len(commands_seen(lab))
