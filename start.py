@@ -48,7 +48,7 @@ def main(arguments: list[str]) -> None:
     if arguments[:1] == ["test"]:
         install("[test,peers]")
         os.chdir(ROOT)
-        workers = min(4, os.cpu_count() or 1)  # with more, real-time tests starve each other
+        workers = min(4, (os.cpu_count() or 1) + 1)  # with more, real-time tests starve each other
         spread = ["-n", str(workers), "--dist", "loadfile", "--no-loadscope-reorder"]
         become("-m", "pytest", *spread, *arguments[1:])
     install("")

@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 
 LAWS = ("energy", "predictive")
 # Folders of long tests go first, so that no worker is left with one at the end.
-LONGEST = ("dashboard", "emulator", "faults", "experiments", "service", "deploy", "project")
+LONGEST = ("dashboard", "faults", "experiments", "buildings", "service", "emulator", "deploy")
 
 
 def pytest_collection_modifyitems(items):

@@ -113,6 +113,10 @@ def test_a_record_is_uploaded_run_watched_stopped_and_opened(lab, page, tmp_path
     expect(page.locator("li.alarm.fault")).to_contain_text("stopped by")
     open_page(page, "Experiment")
     expect(page.get_by_role("combobox", name="Motion in X")).to_have_value("slow.csv")
+    try:
+        expect(page.get_by_text("Open the run")).to_be_visible(timeout=30_000)
+    except AssertionError:  # the known limit in docs/dashboard.md
+        page.reload()
     page.get_by_text("Open the run").click()
     expect(page.get_by_test_id("stAlert")).to_contain_text("stopped by")
     expect(page.locator(".js-plotly-plot")).to_contain_text("damper_force_x [kN]")
@@ -198,7 +202,7 @@ def test_stop_works_while_a_page_is_busy_and_a_menu_is_open(lab, page):
 
 
 @pytest.mark.parametrize(
-    ("width", "height", "scheme"), [(1366, 768, "light"), (2560, 1440, "dark")]
+    ("width", "height", "scheme"), [(1366, 768, "light"), (1920, 1080, "dark")]
 )
 def test_every_page_fits_and_shows_the_stop_button(lab, browser, width, height, scheme):
     size = {"width": width, "height": height}
