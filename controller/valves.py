@@ -30,7 +30,3 @@ class ValveTable:
             patterns[pattern] = mode
         self.patterns = tuple(patterns)  # by mode
         self.fail_safe = self.modes.index(fail_safe)
-
-    def outputs(self, modes: Sequence[int]) -> tuple[bool, ...]:
-        """Every relay's state, axis after axis, for each axis's mode."""
-        return tuple(on for mode in modes for on in self.patterns[mode])

@@ -53,7 +53,7 @@ def play(rig: Rig, drive: Drive) -> ClosedLoop:
     supervisor.apply(Action("restart"))
     supervisor.events()
     twin.begin_motion()
-    first, offsets = supervisor.sample, supervisor.snapshot()["signals.offsets"].astype(np.float64)
+    first, offsets = supervisor.sample, supervisor.offsets
     rows = Playback(drive, rate, rig.table.ramp).take(int(drive.duration * rate + 1e-6) + 1)
     volts = np.empty((len(rows), len(rig.channels)), dtype=np.float32)
     modes = np.empty(rows.shape, dtype=np.int64)

@@ -5,12 +5,10 @@ import errno
 import http.client
 import os
 import secrets
-import socket
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +16,7 @@ import psutil
 from pydantic import BaseModel
 
 from acvd.home import read_secret
+from acvd.launch.ports import try_port
 from acvd.mqtt.connection import new_client, run_async
 from acvd.rig.model import Rig
 from acvd.rig.sections import Broker
@@ -94,17 +93,12 @@ def _check_broker_files(broker: Broker) -> None:
     async def build() -> None:
         new_client(broker)  # reads the password and the certificate, and does not connect
 
-    with ThreadPoolExecutor(1) as pool:  # the caller's thread may be running a loop of its own
-        pool.submit(run_async, build()).result()
+    run_async(build())
 
 
 def _free_port(host: str, port: int | None) -> int:
     try:
-        with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
-            if os.name != "nt":  # there, this option would share a port that is in use
-                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            probe.bind((host, PORT if port is None else port))
-            return int(probe.getsockname()[1])
+        return try_port(host, PORT if port is None else port)
     except (OSError, TypeError) as error:
         number = getattr(error, "errno", None)
         if number not in (errno.EADDRINUSE, errno.EACCES):

@@ -2,25 +2,21 @@
 
 import asyncio
 import contextlib
-import socket
-import sys
 
 import aiomqtt
 
 from acvd.launch.child import spawn
+from acvd.launch.ports import try_port
 from acvd.mqtt.connection import new_client
 from acvd.rig.sections import Broker
 from daq.errors import InputError
 
 
 def is_free(port: int) -> bool:
-    with socket.socket() as probe:
-        if sys.platform != "win32":  # where this option would allow a port that is in use
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind(("127.0.0.1", port))
-        except OSError:
-            return False
+    try:
+        try_port("127.0.0.1", port)
+    except OSError:
+        return False
     return True
 
 
