@@ -56,7 +56,10 @@ class Link:
             while True:
                 self.orders.append(pickle.load(source))
         except (EOFError, OSError, pickle.UnpicklingError):
-            self.orders.append((0, Quit("the service has died")))
+            cause = "the service has died"
+        except Exception as error:  # a loop that can hear no stop must not go on
+            cause = f"the service's orders cannot be read: {error!r}"
+        self.orders.append((0, Quit(cause)))
 
     def _send_all(self, sink: BinaryIO) -> None:
         try:

@@ -1,6 +1,7 @@
 """What is kept when the service stops reading, or the disk stops writing."""
 
 import errno
+import io
 import os
 import pickle
 import shutil
@@ -12,7 +13,7 @@ import numpy as np
 import pytest
 
 from acvd.control import link
-from acvd.control.protocol import Report
+from acvd.control.protocol import Quit, Report
 from acvd.rig.load import load_rig
 from acvd.runs.create import create_run
 from acvd.runs.run import open_run
@@ -38,7 +39,7 @@ def test_the_control_process_drops_samples_but_no_fault_for_a_stalled_service(mo
     (orders_in, orders_out), (reports_in, reports_out) = os.pipe(), os.pipe()
     with (
         os.fdopen(orders_in, "rb") as source,
-        os.fdopen(orders_out, "wb"),
+        os.fdopen(orders_out, "wb") as orders,
         os.fdopen(reports_out, "wb") as sink,
     ):
         end = link.Link(source, sink)
@@ -56,6 +57,17 @@ def test_the_control_process_drops_samples_but_no_fault_for_a_stalled_service(mo
             report(100)
             assert pickle.load(reports).after_loss
             end.close()
+        orders.close()
+        until(lambda: end.orders, "the reading thread to end")
+        assert end.orders[0][1] == Quit("the service has died")
+
+
+def test_an_unreadable_order_stops_the_control_process():
+    end = link.Link(io.BytesIO(b"cno_such_module\nOrder\n."), io.BytesIO())
+    until(lambda: end.orders, "the reading thread to end")
+    end.close()
+    [(_, order)] = end.orders
+    assert isinstance(order, Quit) and "no_such_module" in order.cause
 
 
 def recording(folder):
