@@ -36,7 +36,7 @@ def main() -> None:
         for title, (symbol, module) in _PAGES.items()
     ]
     page = st.navigation(pages, position="top")
-    greet()
+    greet(page.url_path)
     page.run()
 
 

@@ -11,9 +11,9 @@ from dashboard.views.elements import element
 _KEY = "visitor"
 
 
-def greet() -> None:
+def greet(page: str) -> None:
     """The browser says what its bar shows; the token is checked whenever it is used."""
-    told = element("bridge")
+    told = element("bridge", {"page": page})
     st.session_state[_KEY] = told if isinstance(told, dict) else {}
 
 

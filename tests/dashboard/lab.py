@@ -100,14 +100,19 @@ def chromium():
 
 
 @contextlib.contextmanager
-def visiting(browser, url, **options):
-    """A page of its own, on which no script may fail and nothing may come from elsewhere."""
+def visiting(browser, url, intercept=None, **options):
+    """A page of its own, on which no script may fail and nothing may come from elsewhere.
+
+    ``intercept`` is given Streamlit's socket.
+    """
     options = {"viewport": {"width": 1366, "height": 768}} | options
     with contextlib.closing(browser.new_context(**options)) as context:
         page, errors, hosts = context.new_page(), [], set()
         page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: errors.append(error.stack))
         page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
+        if intercept:
+            page.route_web_socket("**/_stcore/stream", intercept)
         page.goto(url)
         yield page
         assert not page.get_by_text("This page failed").count()

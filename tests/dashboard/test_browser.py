@@ -27,6 +27,10 @@ from tests.support.ni import until
 from tests.support.service import Watcher, quick_rig, write_sine
 
 MARKUP = "<img src=x onerror=alert(1)> **b** [a](b) :red[c] $d$ :smile: www.example.test"
+REPAINTED = """async () => {
+    const { follow } = await import("/acvd/static/shell/feed.js");
+    await new Promise((done, left = 3) => follow(() => --left || done()));
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -113,10 +117,6 @@ def test_a_record_is_uploaded_run_watched_stopped_and_opened(lab, page, tmp_path
     expect(page.locator("li.alarm.fault")).to_contain_text("stopped by")
     open_page(page, "Experiment")
     expect(page.get_by_role("combobox", name="Motion in X")).to_have_value("slow.csv")
-    try:
-        expect(page.get_by_text("Open the run")).to_be_visible(timeout=30_000)
-    except AssertionError:  # the known limit in docs/dashboard.md
-        page.reload()
     page.get_by_text("Open the run").click()
     expect(page.get_by_test_id("stAlert")).to_contain_text("stopped by")
     expect(page.locator(".js-plotly-plot")).to_contain_text("damper_force_x [kN]")
@@ -159,6 +159,29 @@ def test_a_viewer_is_refused_until_logged_in(lab, browser):
         button(page, "Log out").click()
         expect(button(page, "Viewer · log in")).to_be_visible()
         lab.watcher.wait_for(lambda state: state["operator"] is None)
+
+
+def test_news_does_not_take_the_user_back_from_a_page_that_is_slow_to_come(lab, browser):
+    held, sockets, holding = [], [], False
+
+    def intercept(socket):
+        sockets.append(socket)
+        server = socket.connect_to_server()
+        server.on_message(lambda message: (held.append if holding else socket.send)(message))
+
+    with visiting(browser, login_url(lab.shown), intercept) as page:
+        expect(button(page, "Hold A")).to_be_enabled()
+        button(page, "· operator").click()
+        holding = True
+        page.get_by_test_id("stTopNavLink").get_by_text("Experiment").first.dispatch_event("click")
+        button(page, "Log out").click()  # news for Python, which reruns the page
+        expect(button(page, "Viewer · log in")).to_be_visible()
+        page.evaluate(REPAINTED)
+        while held:
+            sockets[-1].send(held.pop(0))
+        holding = False
+        expect(page.get_by_text("Log in to upload a file")).to_be_visible()
+        assert page.url == f"{lab.url}experiment"
 
 
 def test_fifty_clicks_under_throttling_give_fifty_commands(lab, page):

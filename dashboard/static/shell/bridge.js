@@ -2,6 +2,7 @@
 
 import { FeedElement } from "./element.js";
 import { feed } from "./feed.js";
+import { isLeaving, rerunBy } from "./navigation.js";
 import { operator } from "./session.js";
 
 customElements.define(
@@ -11,12 +12,13 @@ customElements.define(
     #run = null;
 
     paint() {
+      if (isLeaving(this.data.page)) return;
       if (feed.age("tick") > 1 || (feed.status?.online && !feed.state)) return;
       const { experiment } = feed.state ?? {};
       if (experiment?.phase === "ended") this.#run = experiment.run;
       const revision = [feed.status?.instance, Boolean(feed.layout?.axes), this.#run].join();
       const value = { token: operator()?.token ?? null, rig: feed.rig, revision };
-      if (this.#told !== (this.#told = JSON.stringify(value))) this.tell(value);
+      if (this.#told !== (this.#told = JSON.stringify(value))) rerunBy(() => this.tell(value));
     }
   },
 );

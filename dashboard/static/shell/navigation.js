@@ -1,0 +1,37 @@
+// Streamlit sends each rerun with the page that it is showing. One that we cause while another page
+// is on its way would take the user back, so reruns and changes of page take turns.
+
+import { now } from "./feed.js";
+
+const PATIENCE = 10; // s for a page that may never come here, as when it opens in a new tab
+let going = null;
+let rerunning = false;
+
+function leaveFor({ pathname }) {
+  going = { page: pathname.slice(1), until: now() + PATIENCE };
+}
+
+function onClick(event) {
+  const link = event.target.closest?.("a[href]");
+  if (link?.origin !== location.origin || !/^\/\w*$/.test(link.pathname)) return;
+  if (!rerunning) return leaveFor(link);
+  event.preventDefault();
+  event.stopPropagation();
+  setTimeout(() => link.click());
+}
+
+addEventListener("click", onClick, true);
+addEventListener("popstate", () => leaveFor(location));
+
+/** Whether the user has asked for a page other than the one that Python last drew. */
+export function isLeaving(drawn) {
+  if (going?.page === drawn || going?.until < now()) going = null;
+  return going !== null;
+}
+
+/** Streamlit sends the rerun that `cause` asks for from a timer, and ours comes after that one. */
+export function rerunBy(cause) {
+  rerunning = true;
+  cause();
+  setTimeout(() => (rerunning = false));
+}
