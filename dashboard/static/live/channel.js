@@ -39,7 +39,7 @@ class Spectrum extends Plot {
     this.text(`peak at ${figure(best * step, 2)} Hz`, left + width + 0.4 * em, 0.6 * em);
     const y = (height) => bottom - ((bottom - top) * factor * height) / full;
     const trace = (pen) => heights.forEach((height, k) => k >= start && pen.lineTo(x(k * step), y(height)));
-    this.stroke(trace, look.accent, 1.3);
+    this.stroke(trace, look.accent);
   }
 }
 

@@ -62,7 +62,8 @@ export class Strips extends Plot {
       this.line([[left, level], [right, level]], side ? look.grid : look.line);
       if (side) this.text(tick(middle + side * half), left - 0.3 * look.em, level + side * 0.1 * look.em, { align: "right" });
     }
-    const styles = [[look.accent, 1.5, []], [look.second, 1, [4, 2]]];
+    // With no graphics card, a dense line wider than one pixel takes several times as long to draw.
+    const styles = [[look.accent, 1, []], [look.second, 1, [4, 2]]];
     const line = top + 0.6 * look.em;
     let at = left + 0.2 * look.em;
     at += this.text(unitName ? `${title} [${unitName}]` : title, at, line, { colour: look.ink, bold: true });
