@@ -14,6 +14,9 @@ _OPTIONS = {
     "client.showErrorLinks": False,
     "client.toolbarMode": "viewer",
     "global.developmentMode": False,
+    # No cache of messages: with two reruns under way, a browser may drop a chart that it has just
+    # claimed to hold, and the page then dies with "Cached ForwardMsg MISS".
+    "global.minCachedMessageSize": 1e12,
     "logger.enableRich": False,  # it would print errors to standard output
     "logger.hideWelcomeMessage": True,  # printing it looks up the PC's public address
     "logger.level": "warning",

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.support.cli import COMMAND
 from tests.support.ni import until
@@ -118,6 +119,31 @@ def visiting(browser, url, intercept=None, **options):
         assert not page.get_by_text("This page failed").count()
         assert not errors
         assert hosts <= {urlsplit(url).netloc, ""}
+
+
+class SlowLink:
+    """Can keep back what Streamlit's server sends to a page."""
+
+    def __init__(self):
+        self._socket, self._held = None, None
+
+    def intercept(self, socket):
+        self._socket = socket
+        socket.connect_to_server().on_message(self._pass_on)
+
+    def _pass_on(self, message):
+        (self._socket.send if self._held is None else self._held.append)(message)
+
+    def hold(self):
+        self._held = []
+
+    def pages_held(self):
+        return sum(ForwardMsg.FromString(sent).HasField("script_finished") for sent in self._held)
+
+    def release(self):
+        while self._held:
+            self._socket.send(self._held.pop(0))
+        self._held = None
 
 
 def button(page, name):

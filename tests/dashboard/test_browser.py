@@ -13,6 +13,7 @@ from acvd.runs.run import open_run
 from tests.dashboard.lab import (
     SECRET,
     Lab,
+    SlowLink,
     button,
     choose,
     chromium,
@@ -162,26 +163,38 @@ def test_a_viewer_is_refused_until_logged_in(lab, browser):
 
 
 def test_news_does_not_take_the_user_back_from_a_page_that_is_slow_to_come(lab, browser):
-    held, sockets, holding = [], [], False
-
-    def intercept(socket):
-        sockets.append(socket)
-        server = socket.connect_to_server()
-        server.on_message(lambda message: (held.append if holding else socket.send)(message))
-
-    with visiting(browser, login_url(lab.shown), intercept) as page:
+    link = SlowLink()
+    with visiting(browser, login_url(lab.shown), link.intercept) as page:
         expect(button(page, "Hold A")).to_be_enabled()
         button(page, "· operator").click()
-        holding = True
+        link.hold()
         page.get_by_test_id("stTopNavLink").get_by_text("Experiment").first.dispatch_event("click")
         button(page, "Log out").click()  # news for Python, which reruns the page
         expect(button(page, "Viewer · log in")).to_be_visible()
         page.evaluate(REPAINTED)
-        while held:
-            sockets[-1].send(held.pop(0))
-        holding = False
+        link.release()
         expect(page.get_by_text("Log in to upload a file")).to_be_visible()
         assert page.url == f"{lab.url}experiment"
+
+
+def test_a_chart_comes_back_after_changes_of_page_that_outrun_the_link(lab, browser, tmp_path):
+    link = SlowLink()
+    with visiting(browser, login_url(lab.shown), link.intercept) as page:
+        expect(button(page, "Hold A")).to_be_enabled()
+        open_page(page, "Experiment")
+        page.locator("input[type=file]").set_input_files(write_sine(tmp_path / "back.csv", 20))
+        expect(page.get_by_text("Response spectrum")).to_be_visible()
+        open_page(page, "Live")
+        expect(button(page, "Hold A")).to_be_enabled()
+        link.hold()
+        for count, title in enumerate(["Rig", "Rig", "Rig", "Experiment"], 1):
+            open_page(page, title)
+            until(lambda n=count: page.evaluate(REPAINTED) or link.pages_held() >= n, title)
+        link.release()
+        start, broken = button(page, "Start…"), page.get_by_text("Connection error")
+        expect(start.or_(broken).first).to_be_visible()
+        assert not broken.count()
+        expect(page.get_by_text("Response spectrum")).to_be_visible()
 
 
 def test_fifty_clicks_under_throttling_give_fifty_commands(lab, page):
