@@ -5,9 +5,9 @@ The names below are the public interface: see docs/python.md.
 
 from typing import TYPE_CHECKING
 
-from acvd import _lazy, _siblings
+from acvd import _lazy, _siblings, _version
 
-__version__ = "0.1.0"
+__version__ = _version.VERSION
 
 _siblings.bind()
 
@@ -16,16 +16,16 @@ if TYPE_CHECKING:
     from acvd import design as design
     from acvd.check.run import run_checks as run_checks
     from acvd.experiments.results import analyse as analyse
-    from acvd.experiments.scripting import resonance_test as resonance_test
-    from acvd.experiments.scripting import run_plan as run_plan
-    from acvd.experiments.scripting import run_test as run_test
-    from acvd.experiments.scripting import switching_test as switching_test
-    from acvd.exports.export import export_run as export_run
-    from acvd.logs.importing import import_log as import_log
+    from acvd.importing.log import import_log as import_log
     from acvd.report.html import write_report as write_report
     from acvd.rig.load import load_rig as load_rig
+    from acvd.runs.export.export import export_run as export_run
     from acvd.runs.run import Run as Run
     from acvd.runs.run import open_run as open_run
+    from acvd.scripting import resonance_test as resonance_test
+    from acvd.scripting import run_plan as run_plan
+    from acvd.scripting import run_test as run_test
+    from acvd.scripting import switching_test as switching_test
     from acvd.validation.fit import fit_run as fit_run
     from acvd.validation.periods import track_period as track_period
     from acvd.validation.validate import validate_run as validate_run

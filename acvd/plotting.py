@@ -5,11 +5,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from acvd.palette import COLOURS, DASHES
 from daq.output import check_plot, new_file
-
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#666666")
-DASHES = ("-", "--", "-.", ":", "-", "--", "-.")
 
 
 def new_figure(

@@ -15,10 +15,10 @@ import numpy as np
 import tomlkit
 from playwright.sync_api import sync_playwright
 
-from acvd.launch.dashboard import start_dashboard
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from acvd.rig.template import TERMINALS, RigTemplate, render_rig
+from acvd.service.dashboard import start_dashboard
 from sim.motions.drive import write_drive
 from sim.motions.motion import Motion
 

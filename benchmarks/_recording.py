@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from acvd.control.build import build_supervisor
 from acvd.rig.model import Rig
+from acvd.rig.supervisor import build_supervisor
 from acvd.runs.create import create_run
 from acvd.runs.run import Run
 from acvd.runs.summary import Summary

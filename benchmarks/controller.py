@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
-from acvd.control.build import build_supervisor
 from acvd.rig.load import load_rig
 from acvd.rig.model import Rig
+from acvd.rig.supervisor import build_supervisor
 from controller.damper import Damper, optimal_damping_ratio
 from controller.discretise import first_order_hold
 from controller.law.bare import BareLaw

@@ -14,10 +14,10 @@ import numpy as np
 import psutil
 from playwright.sync_api import Browser, sync_playwright
 
-from acvd.launch.dashboard import Dashboard, start_dashboard
 from acvd.mqtt import client
 from acvd.mqtt.messages import State
 from acvd.rig.model import Rig
+from acvd.service.dashboard import Dashboard, start_dashboard
 from benchmarks._lab import command, scratch, write_rig, write_sweep
 from benchmarks._watching import Viewer, line_chart_rate
 

@@ -17,9 +17,9 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from acvd.design.forms.catalogue import METHODS, Method
-from acvd.launch.dashboard import start_dashboard
+from acvd.design.catalogue import METHODS, Method
 from acvd.rig.load import load_rig
+from acvd.service.dashboard import start_dashboard
 
 TARGET = 1.0  # s
 # For each method, an input that changes every one of its charts.

@@ -47,7 +47,7 @@ def main() -> None:
         stack.enter_context(_lab.watching(rig, folder))
         while not read(rig, State).permit:
             time.sleep(0.5)
-        modules = ("acvd.control.process", "acvd.mqtt.embedded")
+        modules = ("acvd.realtime.process", "acvd.mqtt.embedded")
         processes = [service, *(_child(service, module) for module in modules)]
         print("Largest in each hour, MB\nhour  service  control  together  broker  seconds")
         totals = []

@@ -14,8 +14,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from acvd.control.priority import set_urgent
 from acvd.mqtt.client import send
+from acvd.realtime.priority import set_urgent
 from acvd.runs.run import open_run
 from acvd.service.background import running
 from benchmarks import _lab
@@ -58,17 +58,17 @@ def main() -> None:
         background.wait_until_ready()
         service = background.service
         stack.enter_context(_lab.watching(rig, folder))
-        background.wait_until(lambda: service.station.report.states[0])
+        background.wait_until(lambda: service.live.report.states[0])
         send(rig, "arm")
         if not (reply := send(rig, "start", request)).ok:
             raise SystemExit(reply.message)
         latencies: list[float] = []
-        service.station.on_report.append(lambda report: latencies.extend(report.latencies))
+        service.live.on_report.append(lambda report: latencies.extend(report.latencies))
         baseline = pool.submit(empty_loop, seconds)
         background.wait_until(lambda: not service.sequencer.busy)
 
         summary = open_run(next(folder.glob("runs/*earthquake"))).summary
-        print(f"{service.station.device.description}: {len(rig.channels)} channels", end=" ")
+        print(f"{service.live.device.description}: {len(rig.channels)} channels", end=" ")
         print(f"at {options.rate:g} Hz for {summary['end']:.0f} s, {summary['outcome']}")
         print(f"{summary['samples']:,} samples, {summary['lost_samples']} lost", end=", ")
         print(f"{len(summary['axes']['x']['timeline']) - 1} switches, faults: {summary['faults']}")

@@ -78,7 +78,9 @@ def measure(profile: str, guarded: bool, kills: int) -> Iterator[float]:
             for _ in range(kills):
                 _wait(lambda: _energise(rig, emulator))
                 children = service.children(recursive=True)
-                control = [child for child in children if "acvd.control.process" in child.cmdline()]
+                control = [
+                    child for child in children if "acvd.realtime.process" in child.cmdline()
+                ]
                 yield _kill(control[-1], rig, emulator)
             yield _kill(service, rig, emulator)
 

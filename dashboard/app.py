@@ -27,7 +27,7 @@ def _page(module: str) -> Callable[[], None]:
 
 
 def main() -> None:
-    from dashboard.views.visitor import greet
+    from dashboard.views.session import read_from_browser
 
     icon = Path(__file__).parent / "static" / "icon.svg"
     st.set_page_config(page_title="acvd", page_icon=str(icon), layout="wide")
@@ -36,7 +36,7 @@ def main() -> None:
         for title, (symbol, module) in _PAGES.items()
     ]
     page = st.navigation(pages, position="top")
-    greet(page.url_path)
+    read_from_browser(page.url_path)
     page.run()
 
 

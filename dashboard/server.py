@@ -1,6 +1,6 @@
 """The dashboard's process: Streamlit's pages, with the gateway's routes beside them.
 
-``acvd.launch.dashboard`` runs this file by its path.
+``acvd.service.dashboard`` runs this file by its path.
 """
 
 import sys
@@ -39,18 +39,18 @@ _OPTIONS = {
 def main() -> None:
     import streamlit as st
 
-    from dashboard import context
+    from dashboard.gateway import context
     from dashboard.gateway.routes import routes
 
     sys.setswitchinterval(0.001)  # a busy page gives way to the gateway sooner
     settings = context.current().settings
 
-    def apologise(error: Exception) -> bool:
+    def show_failure(error: Exception) -> bool:
         st.error(f"This page failed ({type(error).__name__}). `acvd dashboard` printed the cause.")
         return True
 
     script = HERE / "app.py"
-    app = st.App(script, routes=routes(), lifespan=context.lifespan, on_script_error=apologise)
+    app = st.App(script, routes=routes(), lifespan=context.lifespan, on_script_error=show_failure)
     app.run(config=_OPTIONS | {"server.address": settings.host, "server.port": settings.port})
 
 

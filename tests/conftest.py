@@ -4,6 +4,9 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
+from sim.building.builtin import tower30
+from sim.motions.design_waves import design_wave
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -16,7 +19,7 @@ settings.load_profile("seeded")
 
 LAWS = ("energy", "predictive")
 # Folders of long tests go first, so that no worker is left with one at the end.
-LONGEST = ("dashboard", "faults", "experiments", "buildings", "service", "emulator", "deploy")
+LONGEST = ("dashboard", "faults", "project", "cli", "experiments", "service", "emulator", "deploy")
 
 
 def pytest_collection_modifyitems(items):
@@ -40,3 +43,14 @@ def private_home(tmp_path_factory, monkeypatch):
     """Keep secrets, locks and default data folders away from the user's own."""
     monkeypatch.setenv("ACVD_HOME", str(tmp_path_factory.mktemp("home")))
     monkeypatch.setenv("PYTHONUTF8", "1")
+
+
+@pytest.fixture(scope="session")
+def tower():
+    return tower30()
+
+
+@pytest.fixture(scope="session")
+def waves():
+    """Design waves that the predictive law was not tuned on."""
+    return [design_wave(seed=seed) for seed in range(9000, 9008)]

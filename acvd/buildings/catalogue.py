@@ -8,7 +8,6 @@ from typing import Literal
 
 import numpy as np
 
-from acvd.buildings.damper_file import read_damper
 from acvd.design.adaptive.tuning import shortcut_ratio, tune
 from acvd.design.core.absorbers import white_noise_rule
 from controller.damper import Damper, optimal_damping_ratio
@@ -17,6 +16,7 @@ from controller.predictive.settings import PredictiveSettings
 from daq.errors import InputError
 from daq.settings import suggestion
 from sim.building.builtin import steel20, steel20_tmd
+from sim.building.damper_file import read_damper
 from sim.building.dampers import Acvd, IdealTmd, RoofDamper, SensorNoise, Tmd
 from sim.building.model import Building
 

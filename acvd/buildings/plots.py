@@ -9,7 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from acvd.buildings.sweeps import Option, Sweep
-from acvd.plotting import COLOURS, DASHES, literal, new_figure
+from acvd.palette import COLOURS, DASHES
+from acvd.plotting import literal, new_figure
 from sim.building.dampers import Acvd
 from sim.building.response import Response
 from sim.motions.motion import Motion

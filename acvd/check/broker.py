@@ -3,9 +3,9 @@
 import aiomqtt
 
 from acvd.check.findings import Finding
+from acvd.mqtt.broker import is_free, require_usable
 from acvd.mqtt.connection import new_client, run_async
 from acvd.rig.sections import Broker
-from acvd.service.broker import is_free, require_usable
 from daq.errors import InputError
 
 

@@ -11,10 +11,10 @@ from acvd.check.findings import CheckResult, Finding
 from acvd.check.judge import judge_rig, sample_time
 from acvd.check.probe import Probe
 from acvd.check.setup import judge_channels, judge_disk
-from acvd.control.backend import new_backend
 from acvd.home import data_folder
+from acvd.mqtt.local import AlreadyRunning, lock_rig
+from acvd.realtime.backend import new_backend
 from acvd.rig.model import Rig
-from acvd.service.local import AlreadyRunning, lock_rig
 from daq.backend import Backend, DeviceInfo
 from daq.errors import DeviceError
 

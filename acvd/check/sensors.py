@@ -7,9 +7,9 @@ import numpy as np
 
 from acvd.check.findings import Finding, Status
 from acvd.rig.model import Rig
-from controller.supervisor.narrator import readable
 from daq.arrays import Floats, Volts
 from daq.channels import Channel
+from daq.display import readable
 
 
 def judge_sensors(

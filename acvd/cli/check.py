@@ -5,14 +5,12 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.table import Table
-from rich.text import Text
 
 from acvd.cli.options import Json, RigFile, command_app
-from acvd.cli.output import out, print_json, say
+from acvd.cli.output import out, print_json, print_table, say
+from acvd.tables import Table
 
 app = command_app()
-_STYLES = {"ok": "green", "warning": "yellow", "fail": "bold red"}
 
 
 @app.command()
@@ -46,13 +44,8 @@ def check(
     if json:
         print_json(result.to_dict())
     else:
-        table = Table(box=None, show_header=False, pad_edge=False)
-        for wrap in (False, False, True):
-            table.add_column(no_wrap=not wrap, overflow="fold")
-        for finding in result.findings:
-            status = Text(finding.status, _STYLES[finding.status])
-            table.add_row(status, Text(finding.subject), Text(finding.text))
-        out.print(table)
+        rows = [[finding.status, finding.subject, finding.text] for finding in result.findings]
+        print_table(Table((), rows, [n for n, row in enumerate(rows) if row[0] != "ok"]))
         counts = Counter(finding.status for finding in result.findings)
         verdict = "Ready for a test" if result.passed else "Not ready"
         out.print(f"\n{verdict}. Failures: {counts['fail']}. Warnings: {counts['warning']}.")

@@ -38,8 +38,8 @@ def dashboard(
 ) -> None:
     """Serve the dashboard, for the rigs on a broker."""
     from acvd.home import data_folder, secret_file, user_name
-    from acvd.launch.dashboard import start_dashboard
     from acvd.rig.load import load_rig
+    from acvd.service.dashboard import start_dashboard
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     loaded, folder = load_rig(rig), data_folder(data)

@@ -34,8 +34,8 @@ def demo(
     """Watch an earthquake test on the simulated rig."""
     say("Starting. The first start on a PC compiles the controller, which takes about a minute.")
     from acvd.home import MOTIONS, data_folder, secret_source
-    from acvd.launch.dashboard import start_dashboard
     from acvd.service.background import running
+    from acvd.service.dashboard import start_dashboard
     from acvd.service.demo import demo_rig, play, write_motions
 
     rig, folder = demo_rig(broker_port, building), data_folder(data)

@@ -47,7 +47,7 @@ def emulate(
     ] = "1",
 ) -> None:
     """Emulate an NI device wired to the simulated specimen, to rehearse a rig file."""
-    from acvd.control.priority import set_urgent
+    from acvd.realtime.priority import set_urgent
     from acvd.rig.load import load_rig, parse_rig
     from acvd.rig.rehearsal import write_rehearsal
     from acvd.rig.template import TERMINALS, RigTemplate, render_rig
@@ -81,10 +81,10 @@ def emulate(
         _show(f"In another terminal, try: acvd check --rig {file}\nHere, type:\n{HELP}")
         set_urgent(pace <= 1)  # hardware does not wait for a busy PC
         with contextlib.suppress(KeyboardInterrupt):
-            _attend(emulator, rig)
+            _interact(emulator, rig)
 
 
-def _attend(emulator: "Emulator", rig: "Rig") -> None:
+def _interact(emulator: "Emulator", rig: "Rig") -> None:
     """Obey typed commands, and show each change of the outputs."""
     from sim.emulator.console import obey
 

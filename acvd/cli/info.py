@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.table import Table
 
 from acvd.cli.options import Channel, Dt, Json, Unit, command_app, time_step
-from acvd.cli.output import complain, out, print_json, warn
+from acvd.cli.output import complain, out, print_json, print_table, warn
+from acvd.tables import Table
 from daq.errors import InputError
 
 app = command_app()
@@ -85,22 +85,16 @@ def _describe(path: Path, unit: str | None, dt: float | None, which: str | None)
 
 
 def _show(document: dict[str, Any]) -> None:
-    out.print(f"{document['file']}: {document['format']}", style="bold", soft_wrap=True)
-    table = Table(box=None, header_style="dim")
-    table.add_column("#", justify="right")
-    table.add_column("channel", overflow="fold")
-    for heading in ("samples", "step [s]", "peak"):
-        table.add_column(heading, justify="right", no_wrap=True)
-    table.add_column("unit")
+    rows = []
     for c in document["channels"]:
         step = "?" if c["dt"] is None else "~" * c["uneven"] + f"{c['dt']:.6g}"
         peak = "" if math.isnan(c["peak"]) else f"{c['peak']:.6g}"
         origin = f" (from {c['file_unit']})" if c["file_unit"] != c["unit"] else ""
         name = "".join(letter for letter in c["name"] if letter.isprintable())
-        table.add_row(
-            str(c["number"]), name, str(c["samples"]), step, peak, (c["unit"] or "?") + origin
-        )
-    out.print(table)
+        unit = (c["unit"] or "?") + origin
+        rows.append([str(c["number"]), name, str(c["samples"]), step, peak, unit])
+    columns = ["#", "channel", "samples", "step [s]", "peak", "unit"]
+    print_table(Table(columns, rows, title=f"{document['file']}: {document['format']}"))
     if document["text_columns"]:
         out.print(f" text columns: {', '.join(document['text_columns'])}", soft_wrap=True)
 

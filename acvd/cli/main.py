@@ -10,17 +10,27 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-import acvd
+from acvd._version import VERSION
 from acvd.cli.output import complain, warn
 from daq.errors import DeviceError, InputError, InputWarning
 
-# Each is the module acvd.cli.<name>, which holds a Typer called `app`.
-COMMANDS = (
-    "demo", "init", "check", "run", "resonance", "switching", "plan",
-    "serve", "dashboard", "send", "emulate",
-    "info", "motion", "import", "replay", "whatif", "fit", "report", "export",
-    "simulate", "design",
-)  # fmt: skip
+# By heading in --help, each command's module under acvd.cli. It holds a Typer called `app`.
+_GROUPS = {
+    "Set up": {"demo": "demo", "init": "init", "emulate": "emulate", "check": "check"},
+    "Play one test": {
+        name: f"experiment.{name}" for name in ("run", "resonance", "switching", "plan")
+    },
+    "Run a test day": {"serve": "serve", "dashboard": "dashboard", "send": "send"},
+    "Prepare motions": {"info": "info", "motion": "motion.group"},
+    "Analyse runs": {
+        **{name: f"analysis.{name}" for name in ("replay", "report", "export", "whatif", "fit")},
+        "import": "analysis.import_log",
+    },
+    "Design": {"design": "design.group", "simulate": "simulate.command"},
+}
+COMMANDS = {
+    name: (heading, module) for heading, group in _GROUPS.items() for name, module in group.items()
+}
 
 
 class _LazyGroup(TyperGroup):
@@ -30,9 +40,9 @@ class _LazyGroup(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in COMMANDS:
             return None
-        module = "import_log" if cmd_name == "import" else cmd_name
-        command = typer.main.get_command(importlib.import_module(f"acvd.cli.{module}").app)
-        command.name = cmd_name
+        heading, module = COMMANDS[cmd_name]
+        command: Any = typer.main.get_command(importlib.import_module(f"acvd.cli.{module}").app)
+        command.name, command.rich_help_panel = cmd_name, heading
         return command
 
 
@@ -43,7 +53,7 @@ app = typer.Typer(
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(acvd.__version__)
+        print(VERSION)
         raise typer.Exit
 
 

@@ -2,13 +2,19 @@
 
 import json
 import math
+import re
 from typing import Any
 
+from rich import table as rich_table
 from rich.console import Console
+
+from acvd.tables import Table
 
 # Markup is off so that file names and notes print as typed.
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+_NUMBER = re.compile(r"[-+~?\d.,e%± ]*")
 
 
 def plain(value: Any) -> Any:
@@ -24,6 +30,26 @@ def plain(value: Any) -> Any:
 
 def print_json(document: Any) -> None:
     print(json.dumps(plain(document), indent=2))
+
+
+def print_table(table: Table) -> None:
+    """Columns of numbers are set to the right and never wrapped. An empty table prints nothing."""
+    if not table.rows:
+        return
+    if table.title:
+        out.print(table.title, style="bold", soft_wrap=True)
+    shown = rich_table.Table(
+        box=None, header_style="dim", show_header=bool(table.columns), padding=(0, 0, 0, 2)
+    )
+    for number, cells in enumerate(zip(*table.rows, strict=True)):
+        heading = table.columns[number] if table.columns else ""
+        if all(_NUMBER.fullmatch(text) for text in cells):
+            shown.add_column(heading, justify="right", min_width=max(map(len, cells)))
+        else:
+            shown.add_column(heading, overflow="fold")
+    for number, row in enumerate(table.rows):
+        shown.add_row(*row, style="red" if number in table.flagged else None)
+    out.print(shown)
 
 
 def say(message: str) -> None:

@@ -37,7 +37,7 @@ def serve(rig: RigFile = None, data: Data = None) -> None:
     log_events()
     with running(loaded, folder) as background:
         if background.wait_until_ready():
-            device, broker = background.service.station.device, loaded.broker
+            device, broker = background.service.live.device, loaded.broker
             label = "SIMULATED: " if device.simulated else ""
             say(f"Serving {loaded.name} ({label}{device.description}, {device.rate:g} Hz)")
             say(f"  broker  {broker.host}:{broker.port}, topics acvd/{loaded.name}/#")

@@ -2,7 +2,6 @@
 
 import math
 
-from acvd.buildings.damper_file import damper_text
 from acvd.design.adaptive.specimen import Specimen, scale_down
 from acvd.design.methods.acvd import AcvdDesign
 from acvd.design.methods.tmd import TmdDesign
@@ -11,6 +10,7 @@ from acvd.rig.template import SPECIMEN, RigTemplate, Terminals, render_rig
 from controller.damper import Damper
 from controller.law.settings import LawSettings
 from daq.errors import InputError
+from sim.building.damper_file import damper_text
 from sim.building.dampers import Tmd
 
 _MOST_NI_MODES = 7  # their valves' feedback takes the last of the template's 32 inputs

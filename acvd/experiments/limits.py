@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from acvd.rig.model import Rig
-from controller.supervisor.narrator import readable
+from daq.display import readable
 from daq.drive import Drive
 from sim.motions.motion import Motion
 from sim.motions.table import table_demand

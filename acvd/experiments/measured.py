@@ -2,19 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from acvd.tables import cell
 from daq.arrays import Floats
-
-
-class Table(NamedTuple):
-    """Results as text, for a terminal, a page or a report."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
 
 
 @dataclass(frozen=True)
@@ -54,10 +47,6 @@ class Coefficient:
 
 
 COEFFICIENT_HEADER = ["c [kN·s/m]", "band", "off by", "result"]
-
-
-def cell(value: float | None, form: str, scale: float = 1.0) -> str:
-    return "-" if value is None else format(value * scale, form)
 
 
 def verdict_of(value: float | None, passed: bool) -> str:

@@ -52,7 +52,7 @@ def _course(experiment: Experiment, drive: Drive, rig: Rig) -> tuple[Drive, Ints
     building = rig.simulation.building is not None and rig.device.kind == "simulated"
     building &= drive.kind == "acceleration"
     if building or (rig.law.kind == "predictive" and not experiment.holds):
-        from acvd.buildings.closed_loop import play
+        from acvd.experiments.closed_loop import play
 
         loop = play(rig, drive)
         steps = np.arange(len(drive.values)) * drive.dt / loop.dt + 1e-6

@@ -21,7 +21,7 @@ async def _serve(port: int) -> asyncio.Server:
     broker = Broker({"listeners": {"default": {"type": "external"}}, "plugins": anonymous})
     await broker.start()
 
-    async def attend(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    async def serve_client(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         async def drop_if_stalled() -> None:
             if writer.transport.get_write_buffer_size() > _MAX_UNSENT:
                 writer.transport.abort()
@@ -31,7 +31,7 @@ async def _serve(port: int) -> asyncio.Server:
         with contextlib.closing(writer), contextlib.suppress(Exception):
             await broker.external_connected(StreamReaderAdapter(reader), adapter, "default")
 
-    return await asyncio.start_server(attend, "127.0.0.1", port)
+    return await asyncio.start_server(serve_client, "127.0.0.1", port)
 
 
 def main() -> None:

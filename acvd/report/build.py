@@ -5,10 +5,10 @@ from acvd.report import cycles, facts, histories
 from acvd.report.gather import Gathered
 from acvd.report.parts import Report, Section
 from acvd.rig.model import Rig
+from acvd.runs.labels import caveats, origin
 from acvd.runs.run import RunLike, as_run
 from acvd.runs.summary import timeline_text
 from acvd.validation.identify import strongest
-from acvd.validation.labels import caveats, origin
 from acvd.validation.model import AxisModel
 from acvd.validation.periods import track, usual_pairs
 from acvd.validation.traces import Traces

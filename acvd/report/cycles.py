@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from acvd import palette
 from acvd.report import style
 from acvd.validation.model import AxisModel, Stretch
 from sim.motions.motion import Motion
@@ -19,7 +20,7 @@ def loops_figure(strongest: Strongest) -> Any | None:
     simulated = " (simulated)" * shown[0][0].traces.run.simulated
     made = style.figure(1, len(shown), 330, "Damper force against stroke" + simulated)
     for column, (model, stretches) in enumerate(shown, 1):
-        for code, (mode, colour) in enumerate(style.mode_colours(model.rig).items()):
+        for code, (mode, colour) in enumerate(palette.mode_colours(model.rig.modes).items()):
             energies = [np.sum(s.drive**2 * (s.modes == code) * s.moving) for s in stretches]
             if max(energies) > 0:
                 stretch = stretches[int(np.argmax(energies))]
@@ -53,7 +54,7 @@ def _spectra(model: AxisModel, stretch: Stretch) -> Any:
 
     frequencies = np.fft.rfftfreq(len(stretch.drive), dt).astype(np.float64)
     shown = (frequencies > 0.15 / max(tuned)) & (frequencies < 15 / min(tuned))
-    for quantity, colour in (("table_accel", style.MEASURED), ("mass_accel", style.MODEL)):
+    for quantity, colour in (("table_accel", palette.MEASURED), ("mass_accel", palette.MODEL)):
         if model.has(quantity):
             amplitude = dt * np.abs(np.fft.rfft(np.nan_to_num(model.measured(stretch, quantity))))
             name = quantity.partition("_")[0]
@@ -68,9 +69,11 @@ def _spectra(model: AxisModel, stretch: Stretch) -> Any:
     periods = np.linspace(0.05 * min(tuned), 2 * max(tuned), 120, dtype=np.float64)
     spectrum = response_spectrum(Motion("table", dt, stretch.drive), periods)
     made.add_trace(
-        style.line(periods, spectrum.pseudo_velocity, "table", style.MEASURED, 1.4), 1, 2
+        style.line(periods, spectrum.pseudo_velocity, "table", palette.MEASURED, 1.4), 1, 2
     )
-    for period, (mode, colour) in zip(tuned, style.mode_colours(model.rig).items(), strict=True):
+    for period, (mode, colour) in zip(
+        tuned, palette.mode_colours(model.rig.modes).items(), strict=True
+    ):
         dotted = {"color": colour, "width": 1.2, "dash": "dot"}
         made.add_vline(period, row=1, col=2, line=dotted, annotation_text=mode)
     made.update_xaxes(title_text="period [s]", col=2)

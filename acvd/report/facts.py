@@ -3,17 +3,18 @@
 import hashlib
 import io
 
-import acvd
+from acvd._version import VERSION
 from acvd.experiments.resonance.result import ResonanceResult
 from acvd.experiments.switching.result import SwitchingResult
-from acvd.report import style
+from acvd.report import tables
 from acvd.report.gather import QUANTITIES, Gathered
-from acvd.report.parts import Section, Table
+from acvd.report.parts import Section
 from acvd.rig.model import Rig
 from acvd.runs.create import now
 from acvd.runs.run import Run
-from acvd.validation import tables
+from acvd.tables import Table
 from acvd.validation.validate import Validation
+from daq.display import display_unit
 from daq.recording.folder import RIG, SAMPLES
 
 Result = ResonanceResult | SwitchingResult
@@ -60,7 +61,7 @@ def peaks(run: Run) -> Section:
     usual = {f"{quantity}_{axis}" for quantity in QUANTITIES for axis in rig.axes}
     names = [name for name in rig.calibration.names if name in usual or name in rig.limits]
     for name in sorted(names, key=lambda n: (n.rpartition("_")[2], n not in usual)):
-        scale, unit = style.display_unit(rig.calibration.units[name])
+        scale, unit = display_unit(rig.calibration.units[name])
         peak, warning, trip = (
             run.summary["peaks"][name],
             *(rig.level(name, k) for k in ("warning", "trip")),
@@ -86,12 +87,11 @@ def experiment(result: Result) -> Section:
     """A resonance or switching test's own results."""
     image = io.BytesIO()
     result.figure().savefig(image, format="png", dpi=160)
-    found = [Table(table.header, table.rows) for table in result.tables()]
     text = [f"{finding}." for finding in result.findings]
     return Section(
         f"{result.run.manifest['experiment']['kind'].title()} test",
         text,
-        found,
+        result.tables(),
         images=[image.getvalue()],
     )
 
@@ -135,7 +135,7 @@ def provenance(validation: Validation, model: Rig | None) -> Section:
     for name in (SAMPLES, RIG):
         with (run.folder / name).open("rb") as file:
             rows.append((f"SHA-256 of {name}", hashlib.file_digest(file, "sha256").hexdigest()))
-    rows.append(("this report", f"acvd {acvd.__version__}, {now()}"))
+    rows.append(("this report", f"acvd {VERSION}, {now()}"))
     cells = [
         [key.replace("_", " "), _flat(value)[:600]]
         for key, value in rows

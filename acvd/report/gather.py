@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from acvd.report.envelope import Envelope
+from acvd.runs.decimate import Envelope
 from acvd.runs.events import describe
 from acvd.runs.run import Run
 from acvd.validation.model import AxisModel, Stretch

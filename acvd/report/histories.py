@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from acvd import palette
 from acvd.report import style
-from acvd.report.envelope import Envelope
 from acvd.report.gather import QUANTITIES, Gathered
+from acvd.runs.decimate import Envelope
+from acvd.runs.labels import is_imposed
 from acvd.runs.run import Run
-from acvd.validation.labels import is_imposed
 from acvd.validation.periods import PeriodTrack
 from acvd.validation.validate import Validation
+from daq.display import display_unit
 
 _MOST_STEPS = 4000  # of a timeline, drawn one by one
 _MOST_BANDS = 200
@@ -27,12 +29,12 @@ def signals_figure(gathered: Gathered, axis: str) -> Any:
     made = _stack(run, [1] * len(quantities) + [0.5], f"Axis {axis}")
     for row, quantity in enumerate(quantities, 1):
         name = f"{quantity}_{axis}"
-        scale, unit = style.display_unit(run.rig.calibration.units[name])
+        scale, unit = display_unit(run.rig.calibration.units[name])
         times, values = gathered.measured[name].line()
-        made.add_trace(style.line(times, values * scale, "measured", style.MEASURED, 1.2), row, 1)
+        made.add_trace(style.line(times, values * scale, "measured", palette.MEASURED, 1.2), row, 1)
         if name in gathered.modelled:
             times, values = gathered.modelled[name].line()
-            made.add_trace(style.line(times, values * scale, "model", style.MODEL, 0.7), row, 1)
+            made.add_trace(style.line(times, values * scale, "model", palette.MODEL, 0.7), row, 1)
         made.update_yaxes(title_text=f"{QUANTITIES[quantity]} [{unit}]", row=row)
     _add_timeline(made, rows, run, run.summary["axes"][axis]["timeline"], "recorded")
     made.data[-1].showlegend = False
@@ -51,7 +53,7 @@ def modes_figure(
     if validation.decisions.axes[axis]["mode_agreement"] is not None:
         _add_timeline(made, 1, run, validation.decisions.axes[axis]["timeline"], "replayed")
     if has_indices:
-        for mode, colour in style.mode_colours(rig).items():
+        for mode, colour in palette.mode_colours(rig.modes).items():
             times, values = indices[mode]
             positive = np.where(values > 0, values, np.nan)
             made.add_trace(style.line(times, positive, f"index of {mode}", colour, 1.3), 2, 1)
@@ -64,11 +66,11 @@ def modes_figure(
         envelope.add(track.times, track.periods)
         row = 2 + has_indices
         made.add_trace(
-            style.line(*envelope.line(), "period", style.MEASURED, showlegend=False), row, 1
+            style.line(*envelope.line(), "period", palette.MEASURED, showlegend=False), row, 1
         )
         damper = rig.specimen_of(axis).damper
         periods = [damper.period(mode) for mode in range(len(rig.modes))]
-        for period, colour in zip(periods, style.mode_colours(rig).values(), strict=True):
+        for period, colour in zip(periods, palette.mode_colours(rig.modes).values(), strict=True):
             made.add_hline(period, row=row, line={"color": colour, "width": 1, "dash": "dot"})
         span = [0.7 * min(periods), 1.25 * max(periods)]
         made.update_yaxes(title_text="period [s]", range=span, row=row)
@@ -91,7 +93,7 @@ def _add_timeline(made: Any, row: int, run: Run, timeline: Sequence[Any], name: 
         envelope = Envelope(times[0], end, 1 / run.rate)
         envelope.add(times, codes)
         times, codes = envelope.line()
-    look = ("#8c8c8c", 3.5) if name == "recorded" else (style.MODEL, 1.2)
+    look = (palette.GREY, 3.5) if name == "recorded" else (palette.MODEL, 1.2)
     made.add_trace(style.line(times, codes, name, *look, **_STEPS), row, 1)
     made.update_yaxes(
         title_text="mode", tickvals=list(range(len(modes))), ticktext=modes, zeroline=False,
@@ -102,8 +104,8 @@ def _add_timeline(made: Any, row: int, run: Run, timeline: Sequence[Any], name: 
 def _finish(made: Any, gathered: Gathered) -> Any:
     """Shade fail-safe and gaps; a band's outline keeps the shortest visible in the longest run."""
     bands = (
-        ("fail-safe", gathered.fail_safe, style.ALARM),
-        ("samples lost", gathered.run.summary["gaps"], "#555555"),
+        ("fail-safe", gathered.fail_safe, palette.ALARM),
+        ("samples lost", gathered.run.summary["gaps"], palette.GREY),
     )
     shapes = [
         {

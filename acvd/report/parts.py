@@ -4,12 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-
-@dataclass(frozen=True)
-class Table:
-    columns: Sequence[str]  # empty: no heading row
-    rows: Sequence[Sequence[str]]
-    flagged: Sequence[int] = ()  # rows that show a failure
+from acvd.tables import Table
 
 
 @dataclass(frozen=True)

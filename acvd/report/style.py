@@ -6,13 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from acvd.rig.model import Rig
+from acvd.palette import MEASURED
 from daq.arrays import Floats
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-_PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#F0E442", "#666666")
-MEASURED, MODEL, ALARM = "#222222", "#D55E00", "#B3261E"
-_DISPLAY = {"m": (1e3, "mm"), "N": (1e-3, "kN"), "Pa": (1e-6, "MPa"), "m/s^2": (1.0, "m/s²")}
 _AXIS = {
     "gridcolor": "#e8e8e8",
     "zerolinecolor": "#d0d0d0",
@@ -21,15 +17,6 @@ _AXIS = {
     "automargin": True,
     "title": {"standoff": 4, "font": {"size": 11}},
 }
-
-
-def display_unit(unit: str) -> tuple[float, str]:
-    """The factor from an SI unit to the one that a lab reads, and its name."""
-    return _DISPLAY.get(unit, (1.0, unit))
-
-
-def mode_colours(rig: Rig) -> dict[str, str]:
-    return {mode: _PALETTE[i % len(_PALETTE)] for i, mode in enumerate(rig.modes)}
 
 
 def figure(rows: int, columns: int, height: int, title: str, **options: Any) -> Any:

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import acvd
+from acvd._version import VERSION
 from acvd.rig.model import Rig
 from daq.backend import DeviceInfo
 from daq.recording.folder import RIG, RunWriter
@@ -37,7 +37,7 @@ def create_run(
         "axes": list(rig.axes),
         "modes": list(rig.modes),
         "experiment": dict(experiment),
-        "versions": {"acvd": acvd.__version__, "python": platform.python_version()}
+        "versions": {"acvd": VERSION, "python": platform.python_version()}
         | {name: version(name) for name in libraries},
         "platform": platform.platform(),
     }

@@ -12,10 +12,10 @@ from types import FrameType
 from typing import Any, TypeVar
 
 from acvd.home import ensure_secret
+from acvd.mqtt.broker import require_usable
 from acvd.mqtt.connection import new_client, run_async
+from acvd.mqtt.local import AlreadyRunning, lock_rig
 from acvd.rig.model import Rig
-from acvd.service.broker import require_usable
-from acvd.service.local import AlreadyRunning, lock_rig
 from acvd.service.service import Service
 from daq.errors import InputError
 
@@ -53,7 +53,7 @@ class Background:
         return self.running
 
     def wait_until_ready(self) -> bool:
-        return self.wait_until(lambda: self._loop and self.service.station.ready.is_set())
+        return self.wait_until(lambda: self._loop and self.service.live.ready.is_set())
 
     def stop(self, cause: str) -> None:
         if self._loop:

@@ -3,10 +3,10 @@
 import asyncio
 from pathlib import Path
 
-from acvd.buildings.demo import demo_motions
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from acvd.rig.template import render_rig
+from acvd.service.demo_motions import demo_motions
 from acvd.service.service import Service
 from controller.supervisor.supervisor import Refused
 from sim.motions.drive import write_drive

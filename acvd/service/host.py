@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import Any
 
-from acvd.control.protocol import Answer, Failure, Launch, Order, Quit, Report
+from acvd.realtime.protocol import Answer, Failure, Launch, Order, Quit, Report
 from acvd.rig.model import Rig
 from acvd.service.pipes import Child
 from controller.supervisor.states import FAIL_SAFE
@@ -44,7 +44,7 @@ class ControlHost:
             self._child = child = Child()
             child.send(self._launch)
             try:
-                failure = await self._attend(child)
+                failure = await self._supervise(child)
             except Exception:
                 await child.dismiss("the service failed")
                 raise
@@ -57,7 +57,7 @@ class ControlHost:
             if self.latest is None and not self._quitting:
                 raise (InputError if failure.bad_input else DeviceError)(failure.cause)
             if self.latest and was_alive:
-                await self._mourn(self.latest, failure.cause)
+                await self._report_exit(self.latest, failure.cause)
             elif not self._quitting:
                 await asyncio.sleep(self._rig.supervisor.restart_wait)
 
@@ -85,9 +85,9 @@ class ControlHost:
         elif self._child:
             self._child.process.kill()  # it has energised nothing yet
 
-    async def _attend(self, child: Child) -> Failure:
-        failure, silence, patience = None, 0.0, _TO_LAUNCH
-        while silence < patience:
+    async def _supervise(self, child: Child) -> Failure:
+        failure, silence, timeout = None, 0.0, _TO_LAUNCH
+        while silence < timeout:
             try:
                 async with asyncio.timeout(_TICK):
                     message = await child.inbox.get()
@@ -100,13 +100,13 @@ class ControlHost:
                 return failure or Failure("the control process died")
             if isinstance(message, Report):
                 running = 2 + 2 * self._rig.device.read_timeout + self._rig.device.watchdog
-                patience = running if message.device_open else _TO_REOPEN
+                timeout = running if message.device_open else _TO_REOPEN
                 self.latest = message
                 await self._on_report(message)
             elif isinstance(message, Answer) and message.number in self._waiting:
                 self._waiting.pop(message.number).set_result(message.refusal)
             elif isinstance(message, DeviceInfo):
-                self._launch, patience = replace(self._launch, device=message), _TO_REOPEN
+                self._launch, timeout = replace(self._launch, device=message), _TO_REOPEN
                 self.alive = True
                 self._on_device(message)
                 if self._unconfirmed_stop:
@@ -115,10 +115,10 @@ class ControlHost:
                 failure = message
             if self.latest and self.latest.latched and not self._waiting:
                 self._unconfirmed_stop = None
-        return Failure(f"the control process froze for {patience:.0f} s, and was ended")
+        return Failure(f"the control process froze for {timeout:.0f} s, and was ended")
 
-    async def _mourn(self, last: Report, cause: str) -> None:
-        """Report what the control process no longer can, and brief its successor."""
+    async def _report_exit(self, last: Report, cause: str) -> None:
+        """Report what the control process no longer can, and prepare the next one's launch."""
         if self._quitting and cause == "the control process died":
             if last.states[0] != FAIL_SAFE:  # so that the last state published is not a live one
                 await self._report_safe(last, "the service has stopped", [])

@@ -20,7 +20,7 @@ from controller.supervisor.supervisor import Refused
 from daq.errors import DeviceError, InputError
 from daq.recording.folder import require_new
 
-_PATIENCE = 60.0  # s for the rig to be still enough to zero its sensors
+_START_UP_TIMEOUT = 60.0  # s for the rig to be still enough to zero its sensors
 
 
 def perform(
@@ -42,7 +42,7 @@ def perform(
     with running(rig, None, mqtt=not unwatched) as background:
         if background.wait_until_ready():
             service = background.service
-            device = service.station.device
+            device = service.live.device
             for experiment in experiments:
                 program_for(experiment, rig, device)
             if not device.simulated and not _ask(confirm):
@@ -71,7 +71,7 @@ def _ask(confirm: Callable[[], bool] | None) -> bool:
 
 async def _play(service: Service, experiments: Sequence[Experiment], out: Path) -> list[Path]:
     service.sequencer.reserve(experiments[0].kind)
-    playing = service.sequencer.play(experiments, lambda: out, user_name(), _PATIENCE)
+    playing = service.sequencer.play(experiments, lambda: out, user_name(), _START_UP_TIMEOUT)
     service.handlers.starter.playing = task = asyncio.ensure_future(playing)
     return await task
 
@@ -87,6 +87,6 @@ def _follow(
             show(service.sequencer.progress)
         return done
 
-    if background.wait_until(over) and service.station.rig.device.kind != "simulated":
+    if background.wait_until(over) and service.live.rig.device.kind != "simulated":
         # A killed control process's successor sets the outputs low, should no watchdog have.
-        background.wait_until(lambda: service.station.host.alive)
+        background.wait_until(lambda: service.live.host.alive)

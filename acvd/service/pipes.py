@@ -8,8 +8,8 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from acvd.control.protocol import Quit
 from acvd.launch.child import spawn
+from acvd.realtime.protocol import Quit
 
 _TO_QUIT = 10.0
 
@@ -18,7 +18,7 @@ class Child:
     """One control process. Threads do the pipes' waiting."""
 
     def __init__(self) -> None:
-        self.process = spawn("acvd.control.process")
+        self.process = spawn("acvd.realtime.process")
         self.inbox: asyncio.Queue[Any] = asyncio.Queue()
         self.room = threading.Semaphore(16)
         self._writer = ThreadPoolExecutor(1)

@@ -22,8 +22,8 @@ from acvd.mqtt.messages import (
     parse,
     topic_of,
 )
-from acvd.service.commands.desk import Desk
-from acvd.service.station import Station
+from acvd.service.commands.receiver import CommandReceiver
+from acvd.service.live_rig import LiveRig
 
 _PERIOD = 0.1  # s between blocks of samples
 _GRACE = 10.0  # s for a broker that starts together with the service
@@ -33,21 +33,21 @@ _SILENCE = 5.0  # s after which another program counts as gone
 class Publisher:
     def __init__(
         self,
-        station: Station,
-        desk: Desk,
+        live: LiveRig,
+        receiver: CommandReceiver,
         status: Callable[[bool], Status],
         state: Callable[[], State],
     ) -> None:
         self.connected = False
         self.checks: Checks | None = None
-        self._station, self._desk, self._status, self._state = station, desk, status, state
+        self._live, self._receiver, self._status, self._state = live, receiver, status, state
         self._outbox: deque[Message] = deque(maxlen=1000)
         self._wake = asyncio.Event()
         self._handling: set[asyncio.Task[None]] = set()
         self._dashboard_at: float | None = None
         self._twin_at = -_SILENCE
         self._leaving = False
-        station.on_event.append(self.send)
+        live.on_event.append(self.send)
 
     def send(self, message: Message) -> None:
         self._outbox.append(message)
@@ -59,7 +59,7 @@ class Publisher:
         self._wake.set()
 
     async def run(self) -> None:
-        broker, quiet_until = self._station.rig.broker, time.monotonic() + _GRACE
+        broker, quiet_until = self._live.rig.broker, time.monotonic() + _GRACE
         while not self._leaving:
             will = aiomqtt.Will(self._topic(Status.topic), self._status(False).payload(), 1, True)
             try:
@@ -69,7 +69,7 @@ class Publisher:
             except* (aiomqtt.MqttError, OSError, ValueError) as errors:
                 if time.monotonic() > quiet_until and not self._leaving:
                     cause = f"no broker at {broker.host}:{broker.port} ({errors.exceptions[0]})"
-                    self._station.warn_while("broker", f"{cause}; control and recording go on")
+                    self._live.warn_while("broker", f"{cause}; control and recording go on")
             self.connected = False
             if not self._leaving:
                 await asyncio.sleep(0.5)
@@ -79,8 +79,8 @@ class Publisher:
         for kind in (Status, Presence):
             await client.subscribe(self._topic(kind.topic))
         self.connected = True
-        self._station.warn_while("broker", "")
-        if self._dashboard_at is not None and not self._station.alarms.is_active("dashboard"):
+        self._live.warn_while("broker", "")
+        if self._dashboard_at is not None and not self._live.alarms.is_active("dashboard"):
             self._dashboard_at = time.monotonic()  # it needs time to reconnect too
         async with asyncio.TaskGroup() as tasks:
             listening = tasks.create_task(self._listen(client))
@@ -88,14 +88,14 @@ class Publisher:
             listening.cancel()
 
     async def _speak(self, client: aiomqtt.Client) -> None:
-        station = self._station
+        live = self._live
 
         async def publish(message: Message | None, qos: int = 0) -> None:
             if message:
                 topic = self._topic(message.topic)
                 await client.publish(topic, message.payload(), qos, message.retained)
 
-        await publish(Description(text=station.rig.text))
+        await publish(Description(text=live.rig.text))
         await publish(self.checks)
         logged, due, beat_due, ticks = None, time.monotonic(), 0.0, itertools.count()
         while True:
@@ -107,12 +107,12 @@ class Publisher:
                 await publish(self._outbox.popleft())
             if leaving or time.monotonic() >= due:
                 tick, due = 0 if leaving else next(ticks), max(due + _PERIOD, time.monotonic())
-                await publish(station.display.take())
+                await publish(live.display.take())
                 if tick % 2 == 0:
                     await publish(self._state())
                 if leaving or time.monotonic() >= beat_due:  # by the clock: ticks slow under load
                     beat_due = time.monotonic() + 4.5 * _PERIOD
-                    recent = station.logbook.recent
+                    recent = live.logbook.recent
                     if recent and recent[-1] is not logged:
                         logged = recent[-1]
                         await publish(Log(events=list(recent)))
@@ -133,22 +133,22 @@ class Publisher:
                 task.add_done_callback(self._handling.discard)
                 await asyncio.sleep(0)
             elif not received.retain and (parsed := parse(topic, payload)):
-                message = parsed[1] if parsed[0] == self._station.rig.name else None
+                message = parsed[1] if parsed[0] == self._live.rig.name else None
                 if isinstance(message, Presence):
                     self._dashboard_at = time.monotonic()
-                elif isinstance(message, Status) and message.instance != self._desk.instance:
+                elif isinstance(message, Status) and message.instance != self._receiver.instance:
                     self._twin_at = time.monotonic() if message.online else -_SILENCE
 
     async def _handle(self, payload: bytes, retained: bool) -> None:
-        if reply := await self._desk.handle(payload, retained):
+        if reply := await self._receiver.handle(payload, retained):
             self.send(reply)
 
     def _watch_others(self) -> None:
         now = time.monotonic()
         gone = self._dashboard_at is not None and now - self._dashboard_at > _SILENCE
         twin = now - self._twin_at < _SILENCE
-        self._station.warn_while("dashboard", "the dashboard has gone" if gone else "")
-        self._station.warn_while("twin", "another service uses this rig's name" if twin else "")
+        self._live.warn_while("dashboard", "the dashboard has gone" if gone else "")
+        self._live.warn_while("twin", "another service uses this rig's name" if twin else "")
 
     def _topic(self, leaf: str) -> str:
-        return topic_of(self._station.rig.name, leaf)
+        return topic_of(self._live.rig.name, leaf)

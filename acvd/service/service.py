@@ -7,19 +7,19 @@ from collections.abc import Coroutine
 from pathlib import Path
 from typing import Any
 
-import acvd
+from acvd._version import VERSION
 from acvd.home import MOTIONS, RUNS
+from acvd.mqtt.broker import keep_broker
+from acvd.mqtt.local import ended_abruptly, serve_locally
 from acvd.mqtt.messages import Message, State, Status
 from acvd.rig.model import Rig
-from acvd.service.broker import keep_broker
-from acvd.service.commands.desk import Desk
+from acvd.service import housekeeping
 from acvd.service.commands.handlers import Handlers
-from acvd.service.local import ended_abruptly, serve_locally
+from acvd.service.commands.receiver import CommandReceiver
+from acvd.service.inspection import Inspection
+from acvd.service.live_rig import LiveRig
 from acvd.service.playing.sequencer import Sequencer
 from acvd.service.publisher import Publisher
-from acvd.service.station import Station
-from acvd.service.status import housekeeping
-from acvd.service.status.inspection import Inspection
 from controller.supervisor.states import FAIL_SAFE, STARTUP
 
 _TO_CLOSE = 60.0  # s for a slow disk to take the last run
@@ -30,35 +30,35 @@ class Service:
         if data:
             for name in (MOTIONS, RUNS):
                 (data / name).mkdir(parents=True, exist_ok=True)
-        self.station = station = Station(rig, data)
-        self.sequencer = Sequencer(station)
-        self.handlers = Handlers(station, self.sequencer, self._check)
-        self.desk = Desk(station, secret, self.handlers.execute)
-        self.publisher = Publisher(station, self.desk, self.status, self.state)
-        self._inspection = Inspection(station, self.publisher)
+        self.live = live = LiveRig(rig, data)
+        self.sequencer = Sequencer(live)
+        self.handlers = Handlers(live, self.sequencer, self._check)
+        self.receiver = CommandReceiver(live, secret, self.handlers.execute)
+        self.publisher = Publisher(live, self.receiver, self.status, self.state)
+        self._inspection = Inspection(live, self.publisher)
         self._tasks: list[asyncio.Task[Any]] = []
         self._stopping = asyncio.Event()
         self._cause = "the service failed"
 
     async def run(self, local: bool, mqtt: bool) -> None:
         """Until ``stop``. If any part fails, the rig is made safe and the error raised."""
-        station, rig = self.station, self.station.rig
-        control, publishing = self._launch(station.host.run()), None
+        live, rig = self.live, self.live.rig
+        control, publishing = self._launch(live.host.run()), None
         try:
             if mqtt and rig.broker.embedded:
                 self._launch(keep_broker(rig.broker.port))
             self._launch(self._stopping.wait())
-            await self._until(station.ready.wait())
-            if station.ready.is_set():
-                self._launch(housekeeping.watch_recordings(station))
-                if station.data:
-                    self._launch(housekeeping.watch_space(station, station.data))
+            await self._until(live.ready.wait())
+            if live.ready.is_set():
+                self._launch(housekeeping.watch_recordings(live))
+                if live.data:
+                    self._launch(housekeeping.watch_space(live, live.data))
                     self._launch(self._inspection.keep_current())
                 if local:
                     if ended_abruptly(rig.name, rig.broker):
                         cause = "the last service did not shut down: any run it had is incomplete"
-                        station.warn_while("last-service", cause)
-                        station.warn_while("last-service", "")
+                        live.warn_while("last-service", cause)
+                        live.warn_while("last-service", "")
                     self._launch(serve_locally(rig.name, rig.broker, self._answer))
                 publishing = self._launch(self.publisher.run()) if mqtt else None
                 await self._until(asyncio.Event().wait())
@@ -71,38 +71,38 @@ class Service:
             self._stopping.set()
 
     def status(self, online: bool = True) -> Status:
-        station = self.station
+        live = self.live
         return Status(
             online=online,
-            rig=station.rig.name,
-            instance=self.desk.instance,
-            simulated=station.device.simulated,
-            version=acvd.__version__,
-            uptime=self.desk.uptime,
+            rig=live.rig.name,
+            instance=self.receiver.instance,
+            simulated=live.device.simulated,
+            version=VERSION,
+            uptime=self.receiver.uptime,
             time=time.time(),
-            device=station.device.description,
-            rate=station.device.rate,
-            plays=list(station.device.plays),
+            device=live.device.description,
+            rate=live.device.rate,
+            plays=list(live.device.plays),
             needs_arming=self.handlers.starter.needs_arming,
-            data=station.data and str(station.data),
+            data=live.data and str(live.data),
         )
 
     def state(self) -> State:
-        station, report = self.station, self.station.report
-        run = station.capture.current and station.capture.current.created
+        live, report = self.live, self.live.report
+        run = live.capture.current and live.capture.current.created
         recording = run.result() if run and run.done() and not run.exception() else None
         return State(
-            clock=station.clock,
-            simulated=station.device.simulated,
-            axes=station.monitor.axes(report),
+            clock=live.clock,
+            simulated=live.device.simulated,
+            axes=live.monitor.axes(report),
             permit=report.states[0] not in (STARTUP, FAIL_SAFE),
             needs_reset=report.latched,
-            alarms=station.alarms.listed(),
+            alarms=live.alarms.listed(),
             experiment=self.sequencer.progress,
-            recording=station.name_of(recording) if recording else None,
+            recording=live.name_of(recording) if recording else None,
             operator=self.handlers.authority.operator,
             armed=self.handlers.authority.armed,
-            health=station.monitor.health(report),
+            health=live.monitor.health(report),
         )
 
     async def _check(self) -> str:
@@ -111,7 +111,7 @@ class Service:
     async def _answer(self, line: bytes) -> Message | None:
         if line in (b"status", b"state"):
             return self.status() if line == b"status" else self.state()
-        return await self.desk.handle(line)
+        return await self.receiver.handle(line)
 
     def _launch(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
         self._tasks.append(task := asyncio.ensure_future(work))
@@ -128,17 +128,17 @@ class Service:
     async def _wind_down(
         self, control: asyncio.Task[Any], publishing: asyncio.Task[Any] | None
     ) -> None:
-        station = self.station
+        live = self.live
         self.sequencer.cancel(self._cause)
-        station.host.quit(self._cause)
+        live.host.quit(self._cause)
         await asyncio.wait([control])
-        if station.ready.is_set():
-            station.capture.abandon()
-            station.capture.end()
-            runs = [asyncio.wrap_future(recorder.closed) for recorder in station.capture.closing]
+        if live.ready.is_set():
+            live.capture.abandon()
+            live.capture.end()
+            runs = [asyncio.wrap_future(recorder.closed) for recorder in live.capture.closing]
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(asyncio.gather(*runs, return_exceptions=True), _TO_CLOSE)
-            housekeeping.settle_runs(station)
+            housekeeping.settle_runs(live)
         if playing := self.handlers.starter.playing:
             await asyncio.wait([playing], timeout=1)
         if publishing and self.publisher.connected:
@@ -147,4 +147,4 @@ class Service:
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
-        station.logbook.close()
+        live.logbook.close()

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from acvd.control.build import build_supervisor
-from acvd.logs.signal_rig import signal_rig
 from acvd.rig.consistency import KNOWN_UNITS
 from acvd.rig.model import Rig
+from acvd.rig.signal_rig import signal_rig
+from acvd.rig.supervisor import build_supervisor
 from acvd.validation.cases import Case
 from controller.supervisor.supervisor import Action, Supervisor
 from daq.arrays import Codes, Floats

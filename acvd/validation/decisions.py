@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from acvd.control.build import build_supervisor
+from acvd.rig.supervisor import build_supervisor
 from acvd.runs.run import Run
 from acvd.runs.summary import Timelines
 from acvd.validation.check import Check

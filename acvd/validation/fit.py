@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import tomlkit
 
-from acvd.report.envelope import Envelope
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
+from acvd.runs.decimate import Envelope
 from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.check import Estimate
 from acvd.validation.identify import identify, parameters

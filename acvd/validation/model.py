@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from acvd.rig.load import load_rig
 from acvd.rig.model import Rig
+from acvd.runs.labels import SOURCE_RIG, is_imported, is_imposed
 from acvd.runs.run import Run
-from acvd.validation.labels import SOURCE_RIG, is_imported, is_imposed
 from acvd.validation.traces import Trace, Traces
 from daq.arrays import Floats
 from daq.errors import InputError

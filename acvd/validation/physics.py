@@ -12,8 +12,8 @@ from acvd.validation.damping import JUDGED_WITHIN, can_regress, regress
 from acvd.validation.identify import identify
 from acvd.validation.model import AxisModel, Stretch, with_dampings
 from acvd.validation.traces import Traces
-from controller.supervisor.narrator import readable
 from daq.arrays import Floats
+from daq.display import readable
 from sim.rig.specimen import SIGNALS, STATE_SIZE, Specimen
 
 _NOISE = 0.1  # of AxisModel.floors: a difference this small is never a failure

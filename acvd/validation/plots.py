@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from acvd.plotting import COLOURS, literal, new_figure
+from acvd.palette import COLOURS, GREY, mode_colours
+from acvd.plotting import literal, new_figure
+from acvd.runs.labels import title_of
 from acvd.runs.run import Run
 from acvd.validation.fit import Fit
 from acvd.validation.periods import PeriodTrack
 from acvd.validation.whatif import WhatIf
 
-_MEASURED = "#9a9a9a"
 _SHOWN = {"mass_disp": (1e3, "mass [mm]"), "damper_force": (1e-3, "force [kN]")}
 
 
 def _entitle(figure: Figure, run: Run) -> Figure:
-    title = literal(run.manifest["experiment"]["title"])
-    figure.suptitle(title + " (simulated)" * run.simulated, fontsize="medium", wrap=True)
+    figure.suptitle(literal(title_of(run)), fontsize="medium", wrap=True)
     return figure
 
 
@@ -27,12 +27,12 @@ def plot_what_if(result: WhatIf) -> Figure:
 
     run, measured = result.run, result.cases["measured"]
     rows, modes = len(result.cases), list(run.rig.modes)
-    colours = {mode: COLOURS[i % len(COLOURS)] for i, mode in enumerate(modes)}
+    colours = mode_colours(modes)
     size = (2 + 4.5 * len(measured), 1.2 + 1.25 * rows)
     figure, grid = new_figure(rows, len(measured), size=size, sharex=True, sharey=True)
     for row, (name, outcomes) in zip(grid, result.cases.items(), strict=True):
         for axes, (axis, outcome) in zip(row, outcomes.items(), strict=True):
-            for shown, colour in ((measured[axis], _MEASURED), (outcome, "black")):
+            for shown, colour in ((measured[axis], GREY), (outcome, "black")):
                 times, values = shown.displacement.line()
                 axes.plot(times, values * 1e3, "-", color=colour, linewidth=0.7)
             edges = [time for time, _ in outcome.timeline] + [run.summary["end"]]
@@ -49,7 +49,7 @@ def plot_what_if(result: WhatIf) -> Figure:
     for axes in grid[-1]:
         axes.set_xlabel("time [s]")
     keys = [Patch(color=colour, label=f"mode {mode}") for mode, colour in colours.items()]
-    keys.append(Patch(color=_MEASURED, label="measured"))
+    keys.append(Patch(color=GREY, label="measured"))
     figure.legend(handles=keys, loc="outside lower center", ncols=min(7, len(keys)), frameon=False)
     return _entitle(figure, run)
 
@@ -63,7 +63,7 @@ def plot_fit(fit: Fit, tracks: Sequence[PeriodTrack]) -> Figure:
         for axes, (quantity, (scale, label)) in zip(column, _SHOWN.items(), strict=False):
             axes.set_ylabel(label)
             pair = found.histories.get(f"{quantity}_{axis}", ())
-            styles = (("measured", _MEASURED, 1.8), ("fitted model", COLOURS[0], 0.7))
+            styles = (("measured", GREY, 1.8), ("fitted model", COLOURS[0], 0.7))
             for history, (name, colour, width) in zip(pair, styles, strict=False):
                 times, values = history.line()
                 axes.plot(times, values * scale, "-", color=colour, linewidth=width, label=name)

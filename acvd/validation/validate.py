@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from acvd.rig.model import Rig
+from acvd.runs.labels import is_imported
 from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.check import Check
 from acvd.validation.decisions import DecisionCheck, Replay
 from acvd.validation.foreign import check_log
-from acvd.validation.labels import is_imported
 from acvd.validation.model import model_rig
 from acvd.validation.physics import Observer, PhysicsCheck, check_physics
 from acvd.validation.traces import Traces

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acvd.rig.model import Rig
+from acvd.runs.labels import is_imported
 from acvd.runs.run import Run
 from acvd.validation.check import Check
-from acvd.validation.labels import is_imported
 from daq.recording.batch import Batch
 
 # A sample's code is the sum of these.

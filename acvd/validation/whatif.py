@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from acvd.report.envelope import Envelope
 from acvd.rig.model import Rig
+from acvd.runs.decimate import Envelope
+from acvd.runs.labels import is_imported, is_imposed
 from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.cases import Case, parse_case, usual_cases
 from acvd.validation.closed_loop import ClosedLoop
 from acvd.validation.foreign import check_log
-from acvd.validation.labels import is_imported, is_imposed
 from acvd.validation.model import model_rig
 from acvd.validation.traces import Traces, traces_of
 from daq.arrays import Codes, Floats

@@ -1,7 +1,7 @@
 """What a supervisor is built from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +52,7 @@ class Config:
     offset_time: float
     recovery_wait: float
     restart_wait: float
+    readable: Callable[[float, str], str]  # a value and its SI unit, as an event words them
     predictive: PredictiveSettings | None = None  # set: this law decides
     predictive_inputs: Sequence[Sequence[int]] = ()  # by axis: lower stroke, damper stroke, force
 

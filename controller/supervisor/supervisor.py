@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from controller.compiled import Floats, Ints
 from controller.supervisor import checks, kernel, signals
 from controller.supervisor.config import Config, build
-from controller.supervisor.narrator import Event, Narrator
+from controller.supervisor.event_log import Event, EventLog
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP, STATE_NAMES
 
 Snapshot = dict[str, Floats | Ints]
@@ -47,7 +47,7 @@ class Supervisor:
         self.config = config
         self._model, self._state = build(config)
         self._machine = self._state.machine
-        self._narrator = Narrator(config, self._model, self._state)
+        self._log = EventLog(config, self._model, self._state)
         self._valve_checks = self._model.checks.table[:, 0] == checks.VALVE
         self._arrays: Snapshot = {
             f"{part}.{name}": array
@@ -87,7 +87,7 @@ class Supervisor:
     @property
     def causes(self) -> list[str]:
         """Why each axis is in its state."""
-        return self._narrator.causes()
+        return self._log.causes()
 
     @property
     def offsets(self) -> Floats:
@@ -109,7 +109,7 @@ class Supervisor:
         kernel.restart(model, state)
         kernel.command(model, state, 0, 0)
         self.restore(before)
-        self._narrator = Narrator(self.config, model, state)  # forgets the trial's faults
+        self._log = EventLog(self.config, model, state)  # forgets the trial's faults
 
     def samples_to_next_step(self) -> int:
         due = signals.due(self._state.signals.clock, self._model.signals.ratio)
@@ -127,7 +127,7 @@ class Supervisor:
             taken, news = kernel.run(self._model, self._state, volts[done:], decisions[done:])
             done += taken
             if news:
-                self._narrator.narrate(self.sample - 1)
+                self._log.log_changes(self.sample - 1)
         return decisions
 
     def skip_to(self, sample: int) -> None:
@@ -140,18 +140,18 @@ class Supervisor:
 
     def events(self) -> list[Event]:
         """What has happened since the last call."""
-        return self._narrator.drain()
+        return self._log.drain()
 
     def apply(self, action: Action) -> None:
         """Apply an action before the next sample, or raise Refused and change nothing."""
         self._check(action)
         model, state, machine, config = self._model, self._state, self._machine, self.config
-        self._narrator.add(self.sample, "action", action=asdict(action))
+        self._log.add(self.sample, "action", action=asdict(action))
         if action.name in _SEVERITIES:
             severity = _SEVERITIES[action.name]
             wait = config.restart_wait if action.name == "device-fault" else config.recovery_wait
             kernel.fail(model, state, severity, self.sample + round(wait * config.sample_rate))
-            self._narrator.fault(self.sample, action.name, action.cause, severity)
+            self._log.fault(self.sample, action.name, action.cause, severity)
         elif action.name == "late":
             state.checks.lasted[self._valve_checks] = 0
         elif action.name == "restart":
@@ -166,7 +166,7 @@ class Supervisor:
             elif action.name == "automatic" and action.axis in (None, axis):
                 shaken = machine.quiet[i] < model.rules.standby_after
                 machine.states[i] = CONTROL if shaken else STANDBY
-        self._narrator.narrate(self.sample)
+        self._log.log_changes(self.sample)
 
     def _check(self, action: Action) -> None:
         config = self.config
@@ -191,4 +191,4 @@ class Supervisor:
     def restore(self, snapshot: Mapping[str, ArrayLike]) -> None:
         for name, array in self._arrays.items():
             array[...] = np.reshape(snapshot[name], array.shape)
-        self._narrator.catch_up()
+        self._log.catch_up()

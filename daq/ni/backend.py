@@ -50,7 +50,7 @@ class NiBackend:
         except BaseException:
             self.close()
             raise
-        connection.hurry()
+        connection.shorten_deadline()
         return DeviceInfo(
             ", ".join(sorted(f"{unit.name} ({unit.product})" for unit in units)),
             rate,
@@ -150,7 +150,7 @@ class NiBackend:
         self._connection = self._inputs = self._outputs = self._stream = None
         if connection is None:
             return
-        connection.hurry()
+        connection.shorten_deadline()
         with contextlib.suppress(Error, DeviceError):  # a silent server is not asked twice
             safe = outputs is None or outputs.make_safe()
             if stream:

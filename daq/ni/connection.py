@@ -60,7 +60,7 @@ class Connection:
 
     def __init__(self, device: Device) -> None:
         self.remote = device.server is not None
-        self._patience = device.read_timeout + 0.5
+        self._running_deadline = device.read_timeout + 0.5
         self._deadline = _Deadline()
         self._units: dict[str, Unit] = {}
         self._channel: Any = None
@@ -72,7 +72,7 @@ class Connection:
             }
             channel = grpc.insecure_channel(device.server, list(options.items()))
             self._channel = grpc.intercept_channel(channel, self._deadline)
-        self.hurry()
+        self.shorten_deadline()
         try:
             with plain_errors():
                 self.system = System(self._options(""))
@@ -88,9 +88,9 @@ class Connection:
         except RpcError as error:
             raise translate(error, f"device.server {device.server}") from None
 
-    def hurry(self) -> None:
+    def shorten_deadline(self) -> None:
         """From now on, no call may take much longer than a read."""
-        self._deadline.seconds = self._patience
+        self._deadline.seconds = self._running_deadline
 
     def unit(self, terminal: str) -> Unit:
         wanted = device_of(terminal).lower()

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from acvd.design.plots.chart import GREY, Chart, Series
-from acvd.plotting import COLOURS, DASHES
+from acvd.palette import COLOURS, DASHES
 
 _DASHES = {"-": "solid", "--": "dash", "-.": "dashdot", ":": "dot"}
 _ON_EITHER_THEME = {0: "#1f8ad1", GREY: "#8a8a8a"}

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from acvd.design.forms.catalogue import Method
+from acvd.design.catalogue import Method
 from acvd.design.forms.inputs import Field
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
+from acvd.design.catalogue import METHODS, Method
 from acvd.design.files import design_damper_text, design_rig_text
-from acvd.design.forms.catalogue import METHODS, Method
 from acvd.design.forms.tables import document, tables
 from acvd.design.plots.figure import charts
 from daq.errors import InputError

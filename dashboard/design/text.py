@@ -1,10 +1,11 @@
 """Tables and messages as escaped HTML: Markdown would interpret what a user has typed."""
 
+from collections.abc import Sequence
 from html import escape
 
 import streamlit as st
 
-from acvd.design.forms.tables import Table
+from acvd.tables import Table
 
 # Translucent greys and the text's own colour suit both themes.
 STYLE = """<style>
@@ -24,14 +25,14 @@ STYLE = """<style>
 </style>"""
 
 
-def _row(cells: tuple[str, ...], tag: str) -> str:
+def _row(cells: Sequence[str], tag: str) -> str:
     return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
 def show_tables(tables: list[Table]) -> None:
     parts = (
-        f'<table class="{"grid" if t.header else "values"}"><caption>{escape(t.title)}</caption>'
-        + (_row(t.header, "th") if t.header else "")
+        f'<table class="{"grid" if t.columns else "values"}"><caption>{escape(t.title)}</caption>'
+        + (_row(t.columns, "th") if t.columns else "")
         + "".join(_row(row, "td") for row in t.rows)
         + "</table>"
         for t in tables

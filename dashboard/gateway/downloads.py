@@ -12,7 +12,7 @@ from acvd.home import RUNS, inside
 from daq.errors import InputError
 from daq.recording.folder import read_manifest
 from dashboard import worker
-from dashboard.context import current
+from dashboard.gateway.context import current
 
 FORMATS = {
     "csv": "CSV",
@@ -54,6 +54,6 @@ def _write(folder: Path, path: Path) -> None:
 
         write_report(folder, path)
     else:
-        from acvd.exports.export import export_run
+        from acvd.runs.export.export import export_run
 
         export_run(folder, path)

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from starlette.websockets import WebSocket
 
-from dashboard.context import current
+from dashboard.gateway.context import current
 from dashboard.gateway.frames import frame
 from dashboard.gateway.orders import carry_out
 from dashboard.gateway.outbox import Outbox

@@ -10,9 +10,9 @@ import time
 from dataclasses import dataclass, field
 
 from acvd.home import read_secret
-from acvd.launch.dashboard import Settings
+from acvd.service.dashboard import Settings
 from daq.errors import InputError
-from dashboard.gateway.courier import Courier
+from dashboard.gateway.command_sender import CommandSender
 
 _LIFETIME = 7 * 86_400  # s: a login must not lapse in the middle of a campaign
 _FREE_TRIES = 3
@@ -49,8 +49,8 @@ class Throttle:
 class Logins:
     """Tokens signed with this PC's secret outlast a restart. Other secrets stay in memory."""
 
-    def __init__(self, settings: Settings, courier: Courier) -> None:
-        self._settings, self._courier = settings, courier
+    def __init__(self, settings: Settings, command_sender: CommandSender) -> None:
+        self._settings, self._command_sender = settings, command_sender
         self._throttle = Throttle()
         self._vouched: set[str] = set()
         self._ended: set[str] = set()
@@ -62,7 +62,7 @@ class Logins:
             raise InputError("Give your name, in up to 60 characters.")
         self._throttle.admit(address, time.monotonic())
         ours = _own_secret()
-        accepted = await self._courier.accepts(rig, secret, name)
+        accepted = await self._command_sender.accepts(rig, secret, name)
         if accepted:
             self._vouched.add(secret)
         elif ours is None and accepted is None:

@@ -5,8 +5,8 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from acvd.mqtt.commands import LIFETIME, Command, Name
-from dashboard.context import current
-from dashboard.gateway.courier import Outcome
+from dashboard.gateway.command_sender import Outcome
+from dashboard.gateway.context import current
 
 
 class Order(BaseModel):
@@ -33,7 +33,9 @@ async def carry_out(payload: str | bytes) -> dict[str, Any]:
             command = Command(**fields, sender=operator.name, expires=order.uptime + LIFETIME)
             known = context.hub.view(command.rig)
             outcome = Outcome(False, "not sent: there is no such rig")
-            outcome = await context.courier.deliver(command, operator.secret) if known else outcome
+            outcome = (
+                await context.command_sender.deliver(command, operator.secret) if known else outcome
+            )
         else:
             outcome = Outcome(False, "only an operator can give commands: log in first")
     except ValidationError:

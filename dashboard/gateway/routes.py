@@ -12,7 +12,7 @@ from starlette.routing import BaseRoute, Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
 
 from daq.errors import InputError
-from dashboard.context import current
+from dashboard.gateway.context import current
 from dashboard.gateway.downloads import download
 from dashboard.gateway.feed import feed
 from dashboard.gateway.orders import carry_out

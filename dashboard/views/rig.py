@@ -6,7 +6,7 @@ import streamlit as st
 
 from acvd.mqtt.messages import Checks, Status
 from acvd.rig.model import Rig
-from dashboard.views import visitor
+from dashboard.views import session
 from dashboard.views.elements import element
 from dashboard.views.text import amount, shown_unit, table
 
@@ -15,9 +15,9 @@ _TONES = {"ok": "good", "warning": "warn", "fail": "bad"}
 
 
 def render() -> None:
-    if (rig := visitor.described_rig()) is None:
+    if (rig := session.described_rig()) is None:
         return
-    view = visitor.rig_view()
+    view = session.rig_view()
     left, right = st.columns([2, 3], gap="large")
     with left:
         _checks(view.checks)

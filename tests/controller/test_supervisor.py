@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acvd.control.build import build_supervisor
 from acvd.rig.load import load_rig
+from acvd.rig.supervisor import build_supervisor
 from controller.supervisor.states import STATE_NAMES
 from controller.supervisor.supervisor import Action, Refused
 from sim.rig.rig import SimulatedRig

@@ -18,8 +18,8 @@ from tests.support.service import free_port
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
 SECRET = "a-secret-for-tests"
-PATIENCE = 120_000  # ms
-expect.set_options(timeout=PATIENCE)
+TIMEOUT = 120_000  # ms
+expect.set_options(timeout=TIMEOUT)
 
 
 class Program:
@@ -109,7 +109,7 @@ def visiting(browser, url, intercept=None, **options):
     options = {"viewport": {"width": 1366, "height": 768}} | options
     with contextlib.closing(browser.new_context(**options)) as context:
         page, errors, hosts = context.new_page(), [], set()
-        page.set_default_timeout(PATIENCE)
+        page.set_default_timeout(TIMEOUT)
         page.on("pageerror", lambda error: errors.append(error.stack))
         page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
         if intercept:

@@ -8,11 +8,11 @@ import time
 import numpy as np
 import pytest
 
-from acvd.launch.dashboard import Settings
 from acvd.mqtt.commands import new_command, sign_reply, unseal
 from acvd.mqtt.messages import Event, Log, Reply, Samples, Status
+from acvd.service.dashboard import Settings
 from daq.errors import InputError
-from dashboard.gateway import courier
+from dashboard.gateway import command_sender
 from dashboard.gateway.frames import samples_frame
 from dashboard.gateway.hub import Hub
 from dashboard.gateway.logins import Logins, Throttle
@@ -129,9 +129,9 @@ class ScriptedHub(Hub):
 
 def deliver(hub, name, times=1):
     async def main():
-        carrier = courier.Courier(hub)
+        sender = command_sender.CommandSender(hub)
         command = new_command("specimen", status(), name, {}, "ann")
-        return await asyncio.gather(*(carrier.deliver(command, SECRET) for _ in range(times)))
+        return await asyncio.gather(*(sender.deliver(command, SECRET) for _ in range(times)))
 
     return asyncio.run(main())[-1]
 
@@ -141,7 +141,7 @@ def done(id, secret=SECRET):
 
 
 def test_a_forged_reply_never_confirms_a_stop(monkeypatch):
-    monkeypatch.setattr(courier, "_USUAL", 0.2)
+    monkeypatch.setattr(command_sender, "_USUAL", 0.2)
     assert not deliver(ScriptedHub(lambda id, _: [done(id, OTHER)]), "stop").ok
 
 
@@ -163,7 +163,9 @@ def logins(tmp_path, services_secret):
         lambda id, _: [sign_reply(Reply(id=id, ok=False, message=""), services_secret)]
     )
     place = {"data": tmp_path, "host": "127.0.0.1", "port": 1, "parent": 1}
-    return Logins(Settings(broker=hub.broker, rig="specimen", **place), courier.Courier(hub))
+    return Logins(
+        Settings(broker=hub.broker, rig="specimen", **place), command_sender.CommandSender(hub)
+    )
 
 
 def test_a_token_ends_with_its_logout_its_age_or_its_secret(tmp_path, monkeypatch):
@@ -185,7 +187,7 @@ def test_a_token_ends_with_its_logout_its_age_or_its_secret(tmp_path, monkeypatc
 
 def test_a_rig_with_a_secret_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setenv("ACVD_SECRET", SECRET)
-    monkeypatch.setattr(courier, "_DOUBT", 0.01)
+    monkeypatch.setattr(command_sender, "_DOUBT", 0.01)
     judge = logins(tmp_path, OTHER)
     with pytest.raises(InputError, match="the rig's service has another"):
         asyncio.run(judge.log_in("ann", SECRET, "specimen", "here"))

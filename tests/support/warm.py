@@ -2,9 +2,9 @@
 
 import sys
 
-from acvd.buildings.demo import demo_motions
-from acvd.control.build import build_supervisor
 from acvd.rig.load import load_rig, parse_rig
+from acvd.rig.supervisor import build_supervisor
+from acvd.service.demo_motions import demo_motions
 from sim.rig.backend import SimulatedBackend
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ from typing import Annotated, Any, get_origin
 
 import numpy as np
 
-_IN_SI = {"%": 0.01, "mm": 1e-3, "cm": 0.01, "cm/s": 0.01, "t": 1e3, "MPa": 1e6}
+from acvd.tables import Table
+from daq.display import size_of
 
 
 @dataclass(frozen=True)
@@ -23,18 +24,8 @@ class Shown:
             return "yes" if value else "no"
         if not isinstance(value, int | float):
             return "-" if value is None else str(value)
-        size = 1e3 if self.unit.startswith("kN") else _IN_SI.get(self.unit, 1)
-        number = value / size
+        number = value / size_of(self.unit)
         return f"{number:.0f}" if 1e4 <= abs(number) < 1e9 else f"{number:.4g}"
-
-
-@dataclass(frozen=True)
-class Table:
-    """With no ``header``, each row is a label, a value and a unit."""
-
-    title: str
-    header: tuple[str, ...]
-    rows: list[tuple[str, ...]]
 
 
 def _shown(result: Any) -> Iterator[tuple[Shown, Any]]:
@@ -45,7 +36,7 @@ def _shown(result: Any) -> Iterator[tuple[Shown, Any]]:
 
 
 def tables(result: Any, title: str) -> list[Table]:
-    """The result's own values, then a table for each part and each tuple of parts."""
+    """Rows of label, value and unit; then a table for each part and each tuple of parts."""
     values: list[tuple[str, ...]] = []
     parts = []
     for shown, value in _shown(result):
@@ -55,7 +46,7 @@ def tables(result: Any, title: str) -> list[Table]:
             parts.append(_grid(shown.label, value))
         elif value is not None:
             values.append((shown.label, shown.text(value), shown.unit))
-    return [Table(title, (), values), *parts]
+    return [Table((), values, title=title), *parts]
 
 
 def _grid(title: str, items: tuple[Any, ...]) -> Table:
@@ -64,7 +55,7 @@ def _grid(title: str, items: tuple[Any, ...]) -> Table:
     rows = [tuple(shown.text(value) for shown, value in _shown(item)) for item in items]
     if len(header) > 7:
         header, *rows = zip(header, *rows, strict=True)
-    return Table(title, header, rows)
+    return Table(header, rows, title=title)
 
 
 def document(result: Any, curves: bool = False) -> Any:

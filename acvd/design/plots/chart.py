@@ -6,7 +6,8 @@ from typing import Literal
 
 from matplotlib.figure import Figure
 
-from acvd.plotting import COLOURS, DASHES, new_figure
+from acvd.palette import COLOURS, DASHES
+from acvd.plotting import new_figure
 from daq.arrays import Floats
 
 GREY = len(COLOURS) - 1

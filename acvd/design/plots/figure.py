@@ -5,18 +5,23 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from acvd import design
 from acvd.design.forms.inputs import Result
+from acvd.design.methods.acvd import AcvdDesign
+from acvd.design.methods.eccentric import EccentricDesign
+from acvd.design.methods.footbridge import FootbridgeDesign
+from acvd.design.methods.tmd import TmdDesign
+from acvd.design.methods.two_period import TwoPeriodDesign
+from acvd.design.methods.wind import WindDesign
 from acvd.design.plots import adaptive, passive
 from acvd.design.plots.chart import Chart, draw
 
 _CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
-    design.AcvdDesign: adaptive.acvd_charts,
-    design.TmdDesign: passive.tmd_charts,
-    design.TwoPeriodDesign: passive.two_period_charts,
-    design.WindDesign: passive.wind_charts,
-    design.EccentricDesign: passive.eccentric_charts,
-    design.FootbridgeDesign: passive.footbridge_charts,
+    AcvdDesign: adaptive.acvd_charts,
+    TmdDesign: passive.tmd_charts,
+    TwoPeriodDesign: passive.two_period_charts,
+    WindDesign: passive.wind_charts,
+    EccentricDesign: passive.eccentric_charts,
+    FootbridgeDesign: passive.footbridge_charts,
 }
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from acvd.experiments.measured import fit_sine
 from acvd.experiments.resonance import model
+from acvd.experiments.resonance.curve import Curve, Point
 from acvd.experiments.resonance.design import Step, stepped_sine
-from acvd.experiments.resonance.result import Curve, Point, ResonanceResult
+from acvd.experiments.resonance.result import ResonanceResult
 from acvd.runs.run import Run
 from daq.arrays import Floats
 from sim.rig.specimen import Specimen

@@ -1,60 +1,15 @@
 """What a resonance test found."""
 
-import cmath
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from acvd.experiments.measured import COEFFICIENT_HEADER, Coefficient, Table, cell
+from acvd.experiments.measured import COEFFICIENT_HEADER
+from acvd.experiments.resonance.curve import Curve
 from acvd.runs.run import Run
+from acvd.tables import Table, cell, failures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-class Point(NamedTuple):
-    frequency: float  # Hz
-    ratio: complex  # of mass acceleration to table acceleration
-    amplitude: float  # m/s², of the table
-    steady: bool  # only steady points count towards the peak and the fit
-
-
-@dataclass(frozen=True)
-class Curve(Coefficient):
-    """One mode of one axis. The peak is None unless there are points on both sides of it."""
-
-    points: list[Point]
-    planned: int  # points
-    peak_frequency: float | None
-    peak_height: float | None
-    model_frequency: float  # the peak of the rig file's model
-    model_height: float
-    fit_error: float | None  # RMS, relative to each point's height
-
-    def document(self) -> dict[str, Any]:
-        names = ("peak_frequency", "peak_height", "model_frequency", "model_height", "fit_error")
-        points = [
-            {"frequency": f, "height": abs(ratio), "phase": cmath.phase(ratio), "steady": steady}
-            for f, ratio, _, steady in self.points
-        ]
-        return {n: getattr(self, n) for n in names} | super().document() | {"points": points}
-
-    def problems(self, where: str) -> list[str]:
-        found = super().problems(where)
-        if 0 < len(self.points) < self.planned:
-            found.append(f"{where}: {len(self.points)} of {self.planned} frequencies were measured")
-        if unsteady := [f"{point.frequency:g}" for point in self.points if not point.steady]:
-            found.append(f"{where}: not steady at {', '.join(unsteady)} Hz: let it settle longer")
-        if self.damping is not None and self.peak_frequency is None:
-            found.append(f"{where}: the peak does not lie between the measured frequencies")
-        if self.fit_error is not None and self.fit_error > _POOR_FIT:
-            found.append(
-                f"{where}: even the fitted model is {self.fit_error:.0%} from the points: "
-                "check the masses, stiffnesses and calibration"
-            )
-        return found
-
-
-_POOR_FIT = 0.1
 
 
 @dataclass(frozen=True)
@@ -94,15 +49,16 @@ class ResonanceResult:
         ]
         fits = [[a, m, cell(c.fit_error, ".1%"), *c.cells()] for a, m, c in self._curves()]
         header = ["axis", "mode", "frequency [Hz]", "model [Hz]", "height", "model height"]
+        columns = ["axis", "mode", "fit error", *COEFFICIENT_HEADER]
         return [
-            Table("Peaks of transmissibility", header, peaks),
-            Table("Fitted damping", ["axis", "mode", "fit error", *COEFFICIENT_HEADER], fits),
+            Table(header, peaks, title="Peaks of transmissibility"),
+            Table(columns, fits, failures(fits), "Fitted damping"),
         ]
 
     def figure(self) -> "Figure":
-        from acvd.experiments.plots import plot_resonance
+        from acvd.experiments.resonance.plot import plot_resonance
 
-        return plot_resonance(self)
+        return plot_resonance(self.run, self.axes)
 
     def _curves(self) -> list[tuple[str, str, Curve]]:
         return [(a, m, curve) for a, modes in self.axes.items() for m, curve in modes.items()]

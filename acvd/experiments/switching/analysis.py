@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acvd.experiments.measured import fit_sine
-from acvd.experiments.switching.result import AxisResult, Loop, Switch, SwitchingResult
+from acvd.experiments.switching.axis import SETTLED, AxisResult, Loop, Switch
+from acvd.experiments.switching.result import SwitchingResult
 from acvd.rig.model import Rig
 from acvd.runs.run import Run
 from daq.arrays import Floats
 
-SETTLED = 0.9  # of the change in force
 _PLAYED = 0.5  # of the stroke asked for
 _DISTORTION = 0.1  # RMS over amplitude, beyond which a cycle is no steady sine
 _FULL = 0.98  # of a hold's largest cycle: smaller ones belong to a ramp

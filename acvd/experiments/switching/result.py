@@ -3,65 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from acvd.experiments.measured import COEFFICIENT_HEADER, Coefficient, Table, cell, verdict_of
+from acvd.experiments.measured import COEFFICIENT_HEADER, verdict_of
+from acvd.experiments.switching.axis import AxisResult
 from acvd.runs.run import Run
-from daq.arrays import Floats
+from acvd.tables import Table, cell, failures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True)
-class Loop(Coefficient):
-    """One mode of one axis, with a steady cycle of its force against stroke."""
-
-    stroke: Floats
-    force: Floats
-
-
-@dataclass(frozen=True)
-class Switch:
-    at: float  # s, when it was commanded
-    before: str
-    after: str
-    time: float | None  # s until the force had made 90% of its change; None: it never changed
-    limit: float
-    spike: float  # Pa above both modes' steady pressures
-    since: Floats  # s from the command
-    progress: Floats  # 0: the old mode's force; 1: the new one's; NaN where they are alike
-
-    @property
-    def passed(self) -> bool:
-        return self.time is not None and self.time <= self.limit + 1e-9
-
-    def document(self) -> dict[str, Any]:
-        names = ("at", "time", "limit", "spike", "passed")
-        return {"from": self.before, "to": self.after} | {n: getattr(self, n) for n in names}
-
-    def problems(self, axis: str) -> list[str]:
-        where = f"{axis}, {self.before} to {self.after} at {self.at:.2f} s"
-        if self.time is None:
-            return [f"{where}: the force did not change"]
-        slow = f"{where}: took {self.time:.3g} s, more than {self.limit:g} s"
-        return [] if self.passed else [slow]
-
-
-@dataclass(frozen=True)
-class AxisResult:
-    modes: dict[str, Loop]
-    switches: list[Switch]
-    planned: int  # switches
-
-    @property
-    def switching_time(self) -> float | None:
-        """The longest."""
-        return max((s.time for s in self.switches if s.time is not None), default=None)
-
-    def problems(self, axis: str) -> list[str]:
-        found = [t for mode, c in self.modes.items() for t in c.problems(f"{axis}, mode {mode}")]
-        if len(self.switches) < self.planned:
-            found.append(f"{axis}: {len(self.switches)} of {self.planned} switches were measured")
-        return found + [text for switch in self.switches for text in switch.problems(axis)]
 
 
 @dataclass(frozen=True)
@@ -107,10 +55,12 @@ class SwitchingResult:
             for s in axis.switches
         ]
         header = ["axis", "switch", "time [s]", "limit [s]", "spike [MPa]", "result"]
-        tables = [Table("Damping", ["axis", "mode", *COEFFICIENT_HEADER], modes)]
-        return tables + ([Table("Switches", header, switches)] if switches else [])
+        tables = [Table(["axis", "mode", *COEFFICIENT_HEADER], modes, failures(modes), "Damping")]
+        return tables + (
+            [Table(header, switches, failures(switches), "Switches")] if switches else []
+        )
 
     def figure(self) -> "Figure":
-        from acvd.experiments.plots import plot_switching
+        from acvd.experiments.switching.plot import plot_switching
 
-        return plot_switching(self)
+        return plot_switching(self.run, self.axes)

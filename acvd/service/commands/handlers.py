@@ -9,9 +9,9 @@ from pydantic import Field
 from acvd.mqtt.commands import Command
 from acvd.mqtt.messages import Reply
 from acvd.service.commands.authority import ARMED_FOR, Authority
+from acvd.service.commands.starter import Starter, Warned
+from acvd.service.live_rig import LiveRig
 from acvd.service.playing.sequencer import Sequencer
-from acvd.service.playing.starter import Starter, Warned
-from acvd.service.station import Station
 from controller.supervisor.supervisor import Action, Refused
 from daq.errors import InputError
 from daq.settings import Section, validate
@@ -54,11 +54,11 @@ _ARGUMENTS: dict[str, type[Section]] = {
 
 class Handlers:
     def __init__(
-        self, station: Station, sequencer: Sequencer, check: Callable[[], Awaitable[str]]
+        self, live: LiveRig, sequencer: Sequencer, check: Callable[[], Awaitable[str]]
     ) -> None:
         self.authority = Authority()
-        self.starter = Starter(station, sequencer, self.authority)
-        self._station, self._sequencer, self._run_checks = station, sequencer, check
+        self.starter = Starter(live, sequencer, self.authority)
+        self._live, self._sequencer, self._run_checks = live, sequencer, check
 
     async def execute(self, command: Command) -> Reply:
         name, sender = command.command, command.sender
@@ -76,7 +76,7 @@ class Handlers:
             reply = Reply(id=command.id, ok=False, message=str(error))
         except Exception as error:  # one bad command must not end the service
             reply = Reply(id=command.id, ok=False, message=f"failed: {error!r}")
-        self._station.tell(
+        self._live.tell(
             "command",
             id=command.id,
             sender=sender,
@@ -93,10 +93,10 @@ class Handlers:
         self._sequencer.cancel(cause)
         try:
             async with asyncio.timeout(2):
-                await self._station.host.order(Action("stop", cause=cause))
+                await self._live.host.order(Action("stop", cause=cause))
         except (TimeoutError, Refused):
             raise Refused(f"the control process has not confirmed it, {_UNCONFIRMED}") from None
-        if not (self._station.host.alive and self._station.report.device_open):
+        if not (self._live.host.alive and self._live.report.device_open):
             raise Refused(f"the device cannot be reached, {_UNCONFIRMED}")
         return "the rig is in fail-safe"
 
@@ -106,35 +106,35 @@ class Handlers:
     async def _abort(self, sender: str, _: Any) -> str:
         self.authority.disarm()
         await self._sequencer.abort(f"by {sender}")
-        if self._station.device.plays and not self._sequencer.triggered:
+        if self._live.device.plays and not self._sequencer.triggered:
             return "the experiment is aborted"
         return "the experiment is aborted, but the table has its own controller: stop it there"
 
     async def _hold(self, _: str, hold: _Hold) -> str:
-        await self._station.host.order(Action("hold", hold.axis, hold.mode))
+        await self._live.host.order(Action("hold", hold.axis, hold.mode))
         return f"{hold.axis or 'every axis'} holds mode {hold.mode}"
 
     async def _automatic(self, _: str, chosen: _Axis) -> str:
-        await self._station.host.order(Action("automatic", chosen.axis))
+        await self._live.host.order(Action("automatic", chosen.axis))
         return f"{chosen.axis or 'every axis'} is under automatic control"
 
     async def _reset(self, *_: Any) -> str:
-        await self._station.host.order(Action("reset"))
+        await self._live.host.order(Action("reset"))
         return "the rig is starting up"
 
     async def _zero(self, *_: Any) -> str:
         if self._sequencer.busy:
             raise Refused("wait until the experiment has ended")
-        await self._station.host.order(Action("zero"))
+        await self._live.host.order(Action("zero"))
         return "the sensors will be zeroed as soon as they are still"
 
     async def _acknowledge(self, _: str, chosen: _Acknowledge) -> str:
-        count = self._station.alarms.acknowledge(chosen.key)
+        count = self._live.alarms.acknowledge(chosen.key)
         return f"{count} alarm{'s' * (count != 1)} acknowledged"
 
     async def _note(self, sender: str, note: _Note) -> str:
-        self._station.tell("note", sender=sender, text=note.text)
-        return "noted in the run" if self._station.capture.current else "noted in the journal"
+        self._live.tell("note", sender=sender, text=note.text)
+        return "noted in the run" if self._live.capture.current else "noted in the journal"
 
     async def _arm(self, *_: Any) -> str:
         self.starter.require_ready()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from acvd.control.protocol import Program, Trigger
 from acvd.experiments.experiment import Experiment
+from acvd.realtime.protocol import Program, Trigger
 from acvd.rig.model import Rig
 from daq.backend import DeviceInfo
 from daq.drive import Drive

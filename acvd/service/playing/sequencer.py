@@ -8,12 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from acvd.control.protocol import Abort, Program, Report, Trigger
 from acvd.experiments.experiment import Experiment
 from acvd.mqtt.messages import Progress
+from acvd.realtime.protocol import Abort, Program, Report, Trigger
+from acvd.service.live_rig import LiveRig
 from acvd.service.playing.programs import program_for
 from acvd.service.recording.recorder import Recorder
-from acvd.service.station import Station
 from controller.supervisor.supervisor import Refused
 from daq.errors import InputError
 
@@ -21,13 +21,13 @@ _T = TypeVar("_T")
 
 
 class Sequencer:
-    def __init__(self, station: Station) -> None:
+    def __init__(self, live: LiveRig) -> None:
         self.progress: Progress | None = None
         self.triggered = False  # the table's own controller plays the present experiment
-        self._station = station
+        self._live = live
         self._cancelled: tuple[str, str] | None = None  # outcome and cause
         self._ended: asyncio.Future[tuple[str, str]] | None = None  # while a program runs
-        station.on_report.append(self._follow)
+        live.on_report.append(self._follow)
 
     @property
     def busy(self) -> bool:
@@ -67,23 +67,23 @@ class Sequencer:
             raise Refused("no experiment is running")
         self.cancel(cause)
         if self._ended:
-            await self._station.host.order(Abort(cause))
+            await self._live.host.order(Abort(cause))
 
     async def play(
         self,
         experiments: Sequence[Experiment],
         folder: Callable[[], Path],
         operator: str,
-        patience: float = 0.0,
+        start_up_timeout: float = 0.0,
         on_start: Callable[[], None] = lambda: None,
     ) -> list[Path]:
         """One experiment is recorded in the folder itself, and several in numbered subfolders."""
-        station = self._station
+        live = self._live
         recorders: list[Recorder] = []
         outcome, cause = "fault", ""
         try:
-            programs = [program_for(e, station.rig, station.device) for e in experiments]
-            programs[0] = replace(programs[0], patience=patience)
+            programs = [program_for(e, live.rig, live.device) for e in experiments]
+            programs[0] = replace(programs[0], start_up_timeout=start_up_timeout)
             self.check_not_cancelled()
             root = await asyncio.to_thread(folder)
             for step, (experiment, program) in enumerate(
@@ -97,13 +97,13 @@ class Sequencer:
                     kind=experiment.kind,
                     title=experiment.title,
                     phase="starting",
-                    run=station.name_of(where),
+                    run=live.name_of(where),
                     duration=program.duration,
                     step=step,
                     steps=len(programs),
                 )
                 about = self._about(experiment, operator)
-                recorders.append(await station.capture.expect(partial(Path, where), about))
+                recorders.append(await live.capture.expect(partial(Path, where), about))
                 outcome, cause = await self._play(program, on_start)
                 if outcome == "completed" and self._cancelled and step < len(programs):
                     outcome, cause = self._cancelled
@@ -114,7 +114,7 @@ class Sequencer:
             if not any(recorder.begun for recorder in recorders):
                 raise
         finally:
-            station.capture.abandon()
+            live.capture.abandon()
             self._ended = None
             if recorders:  # so that whoever sees "ended" can open the run; a slow disk need not
                 closing = [asyncio.wrap_future(recorder.closed) for recorder in recorders]
@@ -125,7 +125,7 @@ class Sequencer:
     async def _play(self, program: Program, on_start: Callable[[], None]) -> tuple[str, str]:
         self.check_not_cancelled()
         self._ended = ended = asyncio.Future[tuple[str, str]]()
-        await self._station.host.order(program)
+        await self._live.host.order(program)
         on_start()
         return await ended
 
@@ -135,11 +135,11 @@ class Sequencer:
             "title": experiment.title,
             "details": dict(experiment.details),
             "operator": operator,
-            "alarms": [alarm.cause for alarm in self._station.alarms.listed() if alarm.active],
+            "alarms": [alarm.cause for alarm in self._live.alarms.listed() if alarm.active],
         }
 
     def _follow(self, report: Report) -> None:
-        rate = self._station.device.rate
+        rate = self._live.device.rate
         for event in report.batch.events if self.busy else ():
             if event["kind"] == "fault":
                 self._cancelled = self._cancelled or ("fault", event["cause"])

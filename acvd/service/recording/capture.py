@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from acvd.control.protocol import Report
 from acvd.home import RESCUED, home
+from acvd.realtime.protocol import Report
 from acvd.rig.model import Rig
 from acvd.runs.create import create_run
 from acvd.service.recording.recorder import Recorder

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from acvd.control.protocol import Report
 from acvd.mqtt.messages import Samples
+from acvd.realtime.protocol import Report
 from acvd.rig.model import Rig
+from acvd.runs.decimate import extremes
 from daq.arrays import Codes, Floats
 from daq.backend import DeviceInfo
 
@@ -45,6 +46,7 @@ class Display:
         first, self._first = self._first, self._first + used
         self._sequence += 1
         intervals = signals[:used].reshape(-1, width, signals.shape[1])
+        low, high = extremes(signals[:used], np.arange(0, used, width))
         names = self._rig.valves.modes
         return Samples.model_construct(
             sequence=self._sequence,
@@ -52,8 +54,8 @@ class Display:
             interval=width / rate,
             time=self._time - (waiting - used) / rate,
             simulated=self._device.simulated,
-            min=self._by_name(np.fmin.reduce(intervals, axis=1)),
-            max=self._by_name(np.fmax.reduce(intervals, axis=1)),
+            min=self._by_name(low),
+            max=self._by_name(high),
             mean=self._by_name(intervals.mean(axis=1)),
             modes={
                 axis: [names[mode] for mode in column]

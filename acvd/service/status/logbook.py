@@ -18,7 +18,7 @@ from acvd.runs.events import describe
 _LOG = logging.getLogger("acvd.service")
 
 
-class _Clerk:
+class _Worker:
     """Does one job that may block, such as printing to a Windows console with text selected."""
 
     def __init__(self, job: Callable[[Event], None]) -> None:
@@ -45,7 +45,7 @@ class Logbook:
         self.trouble = ""
         self._rig, self._journal = rig, journal
         self._sequence = itertools.count()
-        self._clerks = [_Clerk(self._log), *([_Clerk(self._append)] if journal else [])]
+        self._workers = [_Worker(self._log), *([_Worker(self._append)] if journal else [])]
 
     def enter(self, event: Mapping[str, Any], clock: float) -> Event | None:
         if (text := describe(event)) is None:
@@ -60,13 +60,13 @@ class Logbook:
             details=details,
         )
         self.recent.append(entry)
-        for clerk in self._clerks:
-            clerk.give(entry)
+        for worker in self._workers:
+            worker.give(entry)
         return entry
 
     def close(self) -> None:
-        for clerk in self._clerks:
-            clerk.close()
+        for worker in self._workers:
+            worker.close()
 
     def _log(self, event: Event) -> None:
         level = logging.WARNING if event.kind in ("fault", "warning") else logging.INFO

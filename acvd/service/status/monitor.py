@@ -4,8 +4,8 @@ from collections import deque
 
 import numpy as np
 
-from acvd.control.protocol import Report
 from acvd.mqtt.messages import AxisState, Health, Valve
+from acvd.realtime.protocol import Report
 from acvd.rig.model import Rig
 from controller.supervisor.states import STATE_NAMES
 from daq.arrays import Floats

@@ -9,10 +9,10 @@ import streamlit as st
 from acvd.home import MOTIONS
 from acvd.rig.model import Rig
 from dashboard import worker
-from dashboard.context import current
-from dashboard.views import visitor
+from dashboard.gateway.context import current
+from dashboard.views import session
 from dashboard.views.elements import element
-from dashboard.views.experiment import forms, outlook
+from dashboard.views.experiment import forms, prediction
 from dashboard.views.experiment.library import list_files
 from dashboard.views.experiment.preview import Step, drive_signal, preview
 from dashboard.views.experiment.upload import choose_uploaded, uploader
@@ -20,7 +20,7 @@ from dashboard.views.text import errors_shown, literal, missing_folder, table
 
 
 def render() -> None:
-    if (rig := visitor.described_rig()) is None:
+    if (rig := session.described_rig()) is None:
         return
     folder = current().settings.data / MOTIONS
     files = list_files(folder)
@@ -36,7 +36,7 @@ def render() -> None:
             with body, errors_shown():
                 plan = _show(arguments, rig, folder, files)
         with launcher:
-            element("launcher", {"rig": visitor.rig_name(), "plan": plan})
+            element("launcher", {"rig": session.rig_name(), "plan": plan})
 
 
 def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
@@ -58,7 +58,7 @@ def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
         else:
             missing_folder(folder.parent, "no motion can be chosen or uploaded")
     own = forms.FORMS[kind or "earthquake"](rig, files)
-    common = forms.common(rig, visitor.rig_view().status, kind == "plan")
+    common = forms.common(rig, session.rig_view().status, kind == "plan")
     if own is None:
         return None
     return {key: v for key, v in ({"kind": kind} | own | common).items() if v is not None}
@@ -83,8 +83,8 @@ def _show(arguments: dict[str, Any], rig: Rig, folder: Path, files: list[str]) -
     if warnings:
         st.warning("\n".join(f"- {literal(text)}" for text in warnings), icon=":material/warning:")
     number = _choose_step(steps) if len(steps) > 1 else 0
-    outlook.show_charts(steps[number], rig)
-    outlook.show_peaks(steps[number], rig)
+    prediction.show_charts(steps[number], rig)
+    prediction.show_peaks(steps[number], rig)
     with st.container(horizontal=True):
         for axis in steps[number].histories:
             make = partial(_drive, arguments, rig.text, folder, number, axis)

@@ -7,7 +7,7 @@ import streamlit as st
 from acvd.rig.model import Rig
 from daq.errors import InputError
 from dashboard import worker
-from dashboard.views import visitor
+from dashboard.views import session
 from dashboard.views.experiment.library import is_plan, store
 from dashboard.views.text import literal
 
@@ -21,7 +21,7 @@ def choose_uploaded() -> None:
 
 def uploader(folder: Path, rig: Rig) -> None:
     """What is uploaded is also chosen: motions for the axes in order, or the plan."""
-    if visitor.writer("upload a file") is None:
+    if session.writer("upload a file") is None:
         return
     files = st.file_uploader(
         "Upload motions or a plan",

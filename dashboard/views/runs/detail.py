@@ -8,7 +8,7 @@ import streamlit as st
 from acvd.report.parts import Report
 from acvd.runs.run import open_run
 from dashboard.gateway.downloads import FORMATS
-from dashboard.views import charts, visitor
+from dashboard.views import charts, session
 from dashboard.views.runs import reading
 from dashboard.views.runs.cache import read
 from dashboard.views.runs.catalogue import Entry
@@ -105,7 +105,7 @@ def _events(run: reading.Overview) -> None:
 
 def _notes(folder: Path, run: reading.Overview) -> None:
     recorded, listing = open_run(folder), st.container()
-    if author := visitor.writer("add a note"):
+    if author := session.writer("add a note"):
         with st.form("runs.note", clear_on_submit=True, border=False):
             text = st.text_area("New note", max_chars=4000).strip()
             if st.form_submit_button("Add the note", type="primary") and text:

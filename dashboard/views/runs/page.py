@@ -5,7 +5,7 @@ import re
 import streamlit as st
 
 from acvd.home import RUNS
-from dashboard.context import current
+from dashboard.gateway.context import current
 from dashboard.views.runs.catalogue import Entry, list_runs
 from dashboard.views.runs.detail import show_run
 from dashboard.views.text import errors_shown, literal, missing_folder

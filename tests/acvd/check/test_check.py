@@ -11,7 +11,7 @@ import pytest
 
 from acvd.check.run import run_checks
 from acvd.check.sensors import judge_sensors
-from acvd.service.local import lock_rig
+from acvd.mqtt.local import lock_rig
 from daq.ni.backend import NiBackend
 from sim.rig.settings import Fault
 from tests.support.cli import acvd, acvd_json

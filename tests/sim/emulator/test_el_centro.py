@@ -7,7 +7,7 @@ import pytest
 
 import acvd
 from acvd.runs.run import open_run
-from tests.faults.lab import replayed
+from tests.acvd.service.faults.lab import replayed
 from tests.support.cli import acvd_json
 from tests.support.ni import PROFILES, edited, emulated, ni_rig
 from tests.support.service import free_port

@@ -1,0 +1,1 @@
+"""``acvd design`` and its subcommands."""

@@ -1,0 +1,1 @@
+"""The commands that play an experiment: run, resonance, switching and plan."""

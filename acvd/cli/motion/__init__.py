@@ -1,0 +1,1 @@
+"""``acvd motion`` and its subcommands."""

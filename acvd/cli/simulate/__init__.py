@@ -1,0 +1,1 @@
+"""``acvd simulate``."""

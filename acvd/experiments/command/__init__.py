@@ -1,1 +1,0 @@
-"""What `acvd run`, `resonance`, `switching` and `plan` share."""

@@ -1,1 +1,0 @@
-"""Motions as users see them: summaries and plots."""

@@ -1,0 +1,176 @@
+"""Read, decide, write. Paced by the sample clock; touches no disk, broker or log."""
+
+import math
+import time
+
+from acvd.realtime.link import Link
+from acvd.realtime.priority import set_urgent
+from acvd.realtime.protocol import Abort, Answer, Launch, Order, Program, Quit
+from acvd.realtime.reporter import LONGEST, PERIOD, Reporter
+from acvd.realtime.runner import Runner
+from acvd.rig.model import Rig
+from controller.supervisor.supervisor import Action, Refused, Supervisor
+from daq.backend import Backend, Block
+from daq.errors import DeviceError
+
+
+class Loop:
+    def __init__(
+        self, rig: Rig, launch: Launch, supervisor: Supervisor, backend: Backend, link: Link
+    ) -> None:
+        self._rig, self._supervisor, self._backend, self._link = rig, supervisor, backend, link
+        self._rate = supervisor.config.sample_rate
+        self._simulated = rig.device.kind == "simulated"
+        self._on_demand = launch.on_demand and self._simulated
+        if launch.fault:
+            away = max(0.0, time.perf_counter() - launch.lost_at)
+            supervisor.skip_to(launch.first_sample + int(away * self._rate))
+            supervisor.apply(launch.fault)
+        self._reporter = Reporter(supervisor, link)
+        self._runner: Runner | None = None
+        self._stop_pressed = False
+        self._quit_at = math.inf  # a sample number
+        self._retry_at = 0.0
+        self._device_error = ""
+        self._lost_at: tuple[float, int] | None = None  # the clock, and the next sample
+
+    def run(self) -> None:
+        try:
+            while self._supervisor.sample < self._quit_at:
+                try:
+                    self._turn()
+                except DeviceError as error:
+                    self._lose_device(str(error))
+        finally:
+            self._backend.close()
+        if self._runner:
+            self._runner.finish()
+        self._reporter.flush()
+
+    def _turn(self) -> None:
+        while self._link.orders:
+            self._obey(*self._link.orders.popleft())
+        if self._runner:
+            self._runner.advance()
+            if self._runner.finished:
+                self._runner = None
+                self._set_speed(1.0)
+                if self._quit_at < math.inf:  # nothing moves now, and an idle clock may not run
+                    self._quit_at = self._supervisor.sample
+                    return
+        if not self._reporter.device_open:
+            self._reopen()
+        elif self._on_demand and not self._runner:
+            self._reporter.flush()
+            time.sleep(PERIOD)
+        else:
+            count = self._supervisor.samples_to_next_step()
+            while backlog := self._step(count):
+                if self._link.orders or self._supervisor.sample >= self._quit_at:
+                    break
+                count = backlog
+
+    def _step(self, count: int) -> int:
+        """Returns how many samples to read at once to catch up, or 0."""
+        supervisor, runner = self._supervisor, self._runner
+        block = self._backend.read(min(count, runner.due - supervisor.sample) if runner else count)
+        began = time.perf_counter()
+        if block.backlog or block.stop_pressed != self._stop_pressed:
+            self._inspect(block)
+        decisions = supervisor.process(block.volts)
+        try:
+            self._backend.write(supervisor.relays, supervisor.healthy)
+        finally:  # the supervisor has taken these samples, so replay needs them
+            age = block.late + block.backlog / self._rate
+            self._reporter.add(block.volts, decisions, age + time.perf_counter() - began)
+        if runner and (supervisor.sample >= runner.due or supervisor.failed):
+            runner.advance()
+        if (runner and runner.finished) or block.backlog <= supervisor.samples_to_next_step():
+            return 0
+        longest = min(LONGEST / 2, self._rig.supervisor.valve_timeout / 4)
+        return min(block.backlog, math.ceil(longest * self._rate))
+
+    def _inspect(self, block: Block) -> None:
+        supervisor, behind = self._supervisor, block.backlog / self._rate
+        if block.stop_pressed and not self._stop_pressed:
+            supervisor.apply(Action("stop", cause="the emergency stop is pressed"))
+        self._stop_pressed = block.stop_pressed
+        if behind > self._rig.supervisor.valve_timeout / 6 and supervisor.awaiting_valves:
+            supervisor.apply(Action("late"))
+        if behind > self._rig.supervisor.stale_after and not supervisor.failed:
+            cause = f"samples are stale: the controller is {behind:.2f} s behind the device"
+            supervisor.apply(Action("bad-measurement", cause=cause))
+        if self._runner and supervisor.failed:  # now, since fail-safe may end within this block
+            self._runner.cut_short("fault", supervisor.causes[0])
+
+    def _obey(self, number: int, order: Order) -> None:
+        refusal = None
+        try:
+            if isinstance(order, Action):
+                self._act(order)
+            elif isinstance(order, Program):
+                self._start(order)
+            elif isinstance(order, Quit):
+                self._quit(order)
+            elif isinstance(order, Abort) and self._runner:
+                self._runner.cut_short("aborted", order.cause)
+        except Refused as error:
+            refusal = str(error)
+        except DeviceError as error:
+            refusal = str(error)
+            raise
+        finally:
+            self._reporter.flush()  # so that the state is up to date when the answer arrives
+            self._link.send(Answer(number, refusal))
+
+    def _act(self, action: Action) -> None:
+        if action.name == "reset" and self._stop_pressed:
+            raise Refused("the emergency stop is still pressed")
+        if action.name == "reset" and not self._reporter.device_open:
+            raise Refused(f"the device is not back yet: {self._device_error}")
+        if action.name in ("zero", "reset") and self._runner:
+            raise Refused("wait until the experiment has ended")
+        self._supervisor.apply(action)
+        if self._reporter.device_open:
+            self._backend.write(self._supervisor.relays, self._supervisor.healthy)
+
+    def _start(self, program: Program) -> None:
+        if self._runner or self._quit_at < math.inf:
+            raise Refused("an experiment is already running")
+        self._runner = Runner(program, self._supervisor, self._backend, self._reporter)
+        self._set_speed(program.speed)
+
+    def _quit(self, order: Quit) -> None:
+        self._quit_at = min(self._quit_at, self._supervisor.sample)
+        if self._runner:
+            self._quit_at += round(self._rig.wiring().time_to_stop * self._rate) + 1
+            self._runner.cut_short("aborted", order.cause)
+            self._act(Action("stop", cause=order.cause))
+
+    def _set_speed(self, speed: float) -> None:
+        if self._simulated:
+            self._backend.set_speed(speed)
+            self._reporter.speed = speed
+            set_urgent(speed <= 1)
+
+    def _lose_device(self, cause: str) -> None:
+        if self._reporter.device_open or self._lost_at is None:
+            self._lost_at = time.perf_counter(), self._supervisor.sample
+        if cause != self._device_error:
+            self._supervisor.apply(Action("device-fault", cause=cause))
+        self._device_error, self._reporter.device_open = cause, False
+        self._reporter.flush()
+        self._backend.close()
+        self._retry_at = time.perf_counter() + self._rig.supervisor.restart_wait
+
+    def _reopen(self) -> None:
+        """While the device is away, the sample count follows the clock and leaves a gap."""
+        if time.perf_counter() < self._retry_at or self._quit_at < math.inf:
+            time.sleep(PERIOD)
+        elif (rate := self._backend.open().rate) != self._rate:
+            raise DeviceError(f"the device came back at {rate:g} Hz, not {self._rate:g} Hz")
+        else:
+            self._device_error, self._reporter.device_open = "", True
+        if self._lost_at:
+            since, sample = self._lost_at
+            self._reporter.skip_to(sample + int((time.perf_counter() - since) * self._rate))

@@ -1,0 +1,81 @@
+"""What the service and the control process say to each other, pickled over pipes."""
+
+from dataclasses import dataclass
+
+from controller.supervisor.supervisor import Action
+from daq.backend import DeviceInfo
+from daq.drive import Drive
+from daq.recording.batch import Batch
+
+
+@dataclass(frozen=True)
+class Launch:
+    rig: str  # the rig file's text
+    on_demand: bool  # a simulated clock runs only during a program
+    # After an earlier control process has died:
+    device: DeviceInfo | None = None
+    first_sample: int = 0
+    fault: Action | None = None
+    lost_at: float = 0.0  # on time.perf_counter, which all processes share
+
+
+@dataclass(frozen=True)
+class Trigger:
+    signals: tuple[int, ...]
+    level: float
+    at: float  # s into the drive signal at which it passes the level
+
+
+@dataclass(frozen=True)
+class Program:
+    """An experiment as the control process plays it. Times in seconds."""
+
+    source: Drive | Trigger
+    duration: float
+    holds: tuple[tuple[float, str], ...] = ()
+    rest: float = 0.0
+    tail: float = 0.0
+    speed: float = 1.0
+    start_up_timeout: float = 0.0  # for start-up to pass
+
+
+@dataclass(frozen=True)
+class Abort:
+    cause: str
+
+
+@dataclass(frozen=True)
+class Quit:
+    cause: str
+
+
+Order = Action | Program | Abort | Quit
+
+
+@dataclass(frozen=True)
+class Answer:
+    number: int  # of the order
+    refusal: str | None
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a control process cannot go on."""
+
+    cause: str
+    bad_input: bool = False
+
+
+@dataclass(frozen=True)
+class Report:
+    batch: Batch  # always with a snapshot, since any batch may begin a recording
+    time: float  # the wall clock at its end
+    latencies: list[float]  # s from sample to write, for each read in real time
+    states: tuple[int, ...]
+    modes: tuple[int, ...]
+    causes: list[str]
+    relays: list[bool]
+    latched: bool
+    speed: float
+    device_open: bool
+    after_loss: bool = False  # earlier reports were dropped

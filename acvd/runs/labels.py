@@ -1,0 +1,38 @@
+"""What must be said about a run wherever its results are shown."""
+
+from acvd.runs.run import Run
+
+SOURCE_RIG = "source-rig.toml"  # in an imported run: the rig file that it was imported with
+
+
+def is_imported(run: Run) -> bool:
+    return bool(run.manifest["experiment"]["kind"] == "import")
+
+
+def is_imposed(run: Run) -> bool:
+    """Whether a fixture moved the damper, with the frame clamped and the table still."""
+    return bool(run.manifest["experiment"]["kind"] == "switching")
+
+
+def title_of(run: Run) -> str:
+    """For a figure, which may be seen with nothing beside it."""
+    return str(run.manifest["experiment"]["title"]) + " (simulated)" * run.simulated
+
+
+def origin(run: Run) -> list[str]:
+    labels = ["Simulated run: none of this was measured on hardware."] * run.simulated
+    if is_imported(run):
+        labels.append(f"Imported from the log {run.manifest['experiment']['log']}.")
+    return labels
+
+
+def caveats(run: Run) -> list[str]:
+    found = []
+    if not run.complete:
+        found.append("Incomplete run: it was cut short, is damaged, or is still being recorded.")
+    if gaps := run.summary["gaps"]:
+        found.append(
+            f"{run.summary['lost_samples']:,} samples were lost, in {len(gaps)} "
+            f"gap{'s' * (len(gaps) > 1)}, the first at {gaps[0][0]:.2f} s."
+        )
+    return found

@@ -1,0 +1,97 @@
+"""The rig as the service knows it: every report from the control process passes through here."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from acvd.home import JOURNAL, RUNS
+from acvd.mqtt.messages import Event
+from acvd.realtime.protocol import Report
+from acvd.rig.model import Rig
+from acvd.service.host import ControlHost
+from acvd.service.recording.capture import Capture
+from acvd.service.status.alarms import Alarms
+from acvd.service.status.display import Display
+from acvd.service.status.logbook import Logbook
+from acvd.service.status.monitor import Monitor
+from daq.backend import DeviceInfo
+
+
+class LiveRig:
+    # These exist once ``ready`` is set.
+    device: DeviceInfo
+    capture: Capture
+    display: Display
+    report: Report
+
+    def __init__(self, rig: Rig, data: Path | None) -> None:
+        """With no data folder it serves one command, and keeps no journal and no event runs."""
+        self.rig, self.data = rig, data
+        self.ready = asyncio.Event()
+        self.host = ControlHost(rig, data is None, self._on_device, self._on_report)
+        self.alarms = Alarms()
+        self.monitor = Monitor(rig)
+        self.logbook = Logbook(rig.name, data and data / JOURNAL)
+        self.on_report: list[Callable[[Report], None]] = []
+        self.on_event: list[Callable[[Event], None]] = []
+        self._unrecorded: list[dict[str, Any]] = []
+
+    @property
+    def clock(self) -> float:
+        return self.report.batch.end / self.device.rate if self.ready.is_set() else 0.0
+
+    def name_of(self, run: Path) -> str:
+        """A run's folder, as messages give it."""
+        inside = self.data is not None and run.is_relative_to(self.data / RUNS)
+        return run.relative_to(self.data / RUNS).as_posix() if self.data and inside else str(run)
+
+    def tell(self, kind: str, **details: Any) -> None:
+        """An event of the service's own. It is recorded with the next samples."""
+        event = {"kind": kind, **details}
+        self._unrecorded = [*self._unrecorded[-1000:], event]
+        self._enter(event, self.clock)
+
+    def warn_while(self, key: str, cause: str) -> None:
+        """Raise a warning if there is a cause, and clear it if there is none."""
+        if cause and not self.alarms.is_active(key):
+            self.tell("warning", key=key, cause=cause)
+        elif not cause and self.alarms.is_active(key):
+            self.tell("cleared", key=key)
+
+    def _enter(self, event: dict[str, Any], clock: float) -> None:
+        self.alarms.follow(event)
+        if entry := self.logbook.enter(event, clock):
+            for listener in self.on_event:
+                listener(entry)
+
+    def _on_device(self, device: DeviceInfo) -> None:
+        if not self.ready.is_set():
+            self.device = device
+            self.capture = Capture(self.rig, device, self.data and self.data / RUNS)
+            self.display = Display(self.rig, device)
+            for number, warning in enumerate(device.warnings, 1):
+                self.warn_while(f"device-{number}", warning)
+
+    async def _on_report(self, report: Report) -> None:
+        batch = report.batch
+        self.report = report
+        self.ready.set()
+        for event in batch.events:
+            self._enter(event, event["sample"] / self.device.rate)
+        if report.after_loss:
+            self.warn_while("backlog", "the service fell behind, and samples were not recorded")
+            self.warn_while("backlog", "")
+        if self._unrecorded:
+            own = [{"sample": batch.first, **event} for event in self._unrecorded]
+            report = replace(report, batch=replace(batch, events=own + batch.events))
+            self._unrecorded = []
+        signals = self.rig.calibration.signals(batch.volts, batch.offsets)
+        self.capture.add(report, signals)
+        self.display.add(report, signals)
+        self.monitor.add(report, signals)
+        for listener in self.on_report:
+            listener(report)
+        if report.speed > 1 and self.capture.current:
+            await self.capture.current.wait_for_room()
