@@ -23,6 +23,13 @@ class Calibration:
             terms = [weight * rows[source] for source, weight in recipe.terms.items()]
             rows[name] = scale * np.sum(terms, axis=0)
         self.names = tuple(rows)
+        # Temperatures count from absolute zero; a zeroed channel or a difference counts from zero.
+        absolute = np.array([c.unit == "K" and c.max_offset is None for c in channels.values()])
+        self.temperatures = {
+            name
+            for name, row in rows.items()
+            if self.units[name] == "K" and abs(row @ absolute) > 1e-9
+        }
         self.weights: Floats = np.array(list(rows.values()))  # (signal, channel)
 
     def _add_unit(self, name: str, recipe: Derived) -> float:
@@ -41,7 +48,7 @@ class Calibration:
         unit = units.pop()
         self.units[name] = result = unit if recipe.unit is None else recipe.unit
         ratio = f"{result or '1'}/({unit})" if unit else result
-        return keyed(f"{key}.times", recipe.times, "" if result == unit else ratio)
+        return keyed(f"{key}.times", recipe.times, "" if result == unit else ratio, difference=True)
 
     def signals(self, volts: Volts, offsets: Floats) -> Floats:
         """(sample, signal) values. A NaN spoils only the signals that use its channel."""

@@ -36,7 +36,7 @@ class Sensor(Section):
         data = dict(data)
         for key in {"max_offset", "max_noise", "noise"} & data.keys():
             if data[key] is not None:
-                data[key] = keyed(key, data[key], data["unit"])
+                data[key] = keyed(key, data[key], data["unit"], difference=True)
         if isinstance(data.get("range"), list):
             data["range"] = [keyed("range", end, data["unit"]) for end in data["range"]]
         return data

@@ -49,10 +49,10 @@ Stiffness = Annotated[float, in_unit("N/m"), Field(gt=0)]
 Damping = Annotated[float, in_unit("N*s/m"), Field(gt=0)]
 
 
-def keyed(key: str, value: object, si_unit: str) -> float:
+def keyed(key: str, value: object, si_unit: str, *, difference: bool = False) -> float:
     """``value`` in SI units, for a key whose dimension depends on other settings."""
     try:
-        return to_si(value, si_unit)
+        return to_si(value, si_unit, difference=difference)
     except InputError as error:
         raise InputError(f"{key}: {error}") from error
 

@@ -14,6 +14,7 @@ from daq.errors import InputError, InputWarning
 from daq.readers import Channel, DataFile
 from daq.readers.labels import option_unit
 from daq.settings import suggestion
+from daq.units import conversion, si_unit_of
 
 _GAP = 2.5  # steps between two rows, past which nothing is interpolated
 _ZEROED = ("m", "m/s", "m/s^2", "N")
@@ -72,7 +73,9 @@ def signal_column(file: DataFile, name: str, source: Source, rig: Rig) -> Channe
         warnings.warn(
             f"the rig has no signal {name}{hint}: it is kept as an extra one", InputWarning, 2
         )
-    if source.unit is not None:
+    if wanted in ("K", None) and (kelvin := _temperature(column, source, name, rig)):
+        column = kelvin
+    elif source.unit is not None:
         size, unit = option_unit(source.unit, "unit")
         stated, given = (
             column.in_si(),
@@ -103,6 +106,23 @@ def signal_column(file: DataFile, name: str, source: Source, rig: Rig) -> Channe
     if source.zero or (source.zero is None and unit in _ZEROED):
         values -= np.nanmean(values)
     return replace(column, values=values, unit=unit)
+
+
+def _temperature(column: Channel, source: Source, name: str, rig: Rig) -> Channel | None:
+    """The column in kelvin, if the map or the log gives it a unit of temperature."""
+    given, stated = (
+        conversion(unit, "K") if unit and si_unit_of(unit, ("K",)) else None
+        for unit in (source.unit, column.unit)
+    )
+    if stated and source.unit and given != stated:
+        raise InputError(
+            f"the log says that '{column.name}' is in {column.unit}, not {source.unit}"
+        )
+    if (found := given or stated) is None:
+        return None
+    size, offset = found
+    rise = name in rig.derived and name not in rig.calibration.temperatures
+    return replace(column, values=column.values * size + offset * (not rise), unit="K")
 
 
 def mode_column(file: DataFile, source: ModeSource, rig: Rig, base: TimeBase) -> Codes:

@@ -23,10 +23,16 @@ KNOWN_UNITS = {
 def check(rig: Rig) -> None:
     """Raises ValueError."""
     _known("supervisor.fail_safe_mode", rig.supervisor.fail_safe_mode, rig.modes, "mode")
-    for step in (_axes, _signals, _predictive, _limits, _lines, _simulation):
+    for step in (_axes, _signals, check_law, _predictive, _limits, _lines, _simulation):
         step(rig)
+
+
+def check_law(rig: Rig) -> None:
+    """Whether the control rate can carry the law. Raises ValueError."""
     if min(rig.law.window, rig.law.window_step) * rig.rates.control < 1:
         raise ValueError("law: window and window_step must be at least one control period")
+    if rig.law.kind == "predictive" and rig.law.building_period * rig.rates.control < LEAST_STEPS:
+        raise ValueError(f"law.building_period: must be {LEAST_STEPS} control periods or more")
 
 
 def _known(key: str, name: str, names: Collection[str], what: str) -> None:
@@ -75,8 +81,6 @@ def _input(rig: Rig, signal: str, role: str) -> None:
 def _predictive(rig: Rig) -> None:
     if rig.law.kind != "predictive":
         return
-    if rig.law.building_period * rig.rates.control < LEAST_STEPS:
-        raise ValueError(f"law.building_period: must be {LEAST_STEPS} control periods or more")
     for axis in rig.axes:
         for quantity in INPUTS:
             _input(rig, f"{quantity}_{axis}", "an input of the predictive law")

@@ -14,7 +14,8 @@ from daq.channels import Channel, Derived, Sensor
 from daq.errors import InputError
 from daq.settings import Name, Section, keyed, suggestion, validate
 from daq.wiring import Device, Wiring
-from sim.rig.settings import ROOF_SIGNALS, Setup, Simulation
+from sim.rig.building import ROOF_SIGNALS
+from sim.rig.settings import Setup, Simulation
 from sim.rig.specimen import Specimen
 
 FORMAT = 1
@@ -95,6 +96,11 @@ class Rig(Section):
             for relay in self.valves.relays
         }
 
+    @property
+    def valve_lag(self) -> float:
+        """From a command to its effect, in every model of the rig: mid-way through a switch."""
+        return self.specimen.switching_time / 2
+
     def mode_index(self, name: str) -> int:
         if name not in self.modes:
             raise InputError(f"no mode {name!r}: this rig has {', '.join(self.modes)}")
@@ -105,7 +111,8 @@ class Rig(Section):
         value = getattr(self.limits.get(signal), kind, None)
         if value is None:
             return None
-        return keyed(f"limits.{signal}.{kind}", value, self.calibration.units[signal])
+        unit, rise = self.calibration.units[signal], signal not in self.calibration.temperatures
+        return keyed(f"limits.{signal}.{kind}", value, unit, difference=rise)
 
     def specimen_of(self, axis: str) -> Specimen:
         own = self.axes[axis]

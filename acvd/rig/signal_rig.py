@@ -1,7 +1,6 @@
-"""A rig whose channels are signals already in SI units: those of a log, or of a model."""
+"""A rig whose channels are signals already in SI units, as those of a log are."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import tomlkit
 
@@ -13,15 +12,12 @@ _SPAN = [-1e12, 1e12]
 _HEADING = "# Written by acvd. The recorded numbers are in SI units, so each calibration is 1:1.\n"
 
 
-def signal_rig(
-    base: Rig, units: Mapping[str, str], rate: float, source: str, law: Mapping[str, Any] = {}
-) -> Rig:
+def signal_rig(base: Rig, units: Mapping[str, str], rate: float, source: str) -> Rig:
     """``base`` with the channels in ``units``, and whatever of it still applies to them."""
     data = parse_toml(base.text, source, FORMAT)
     for table in ("device", "sensors", "simulation", "broker"):
         data.pop(table, None)
     data["rates"] = {"acquisition": rate, "control": min(rate, base.rates.control)}
-    data["law"] = data.get("law", {}) | dict(law)
     identity = {"volts": _SPAN, "range": _SPAN, "input_range": _SPAN, "stuck_time": 0}
     data["sensors"] = {
         f"in-si-{i}": {"unit": u, **identity} for i, u in enumerate(dict.fromkeys(units.values()))
@@ -44,4 +40,7 @@ def signal_rig(
     data["limits"] = {
         name: limit for name, limit in data.get("limits", {}).items() if name in known
     }
+    for name, limit in data["limits"].items():
+        if base.calibration.units[name] == "K":  # here a rise could not be told from a temperature
+            limit |= {kind: base.level(name, kind) for kind in ("warning", "trip") if kind in limit}
     return parse_rig(_HEADING + tomlkit.dumps(data), source)

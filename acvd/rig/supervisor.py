@@ -1,9 +1,11 @@
-"""A rig's supervisor. The live loop and replay both build it here."""
+"""A rig's supervisor. The live loop, replay and the closed loop all build it here."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from acvd.rig.model import Rig
 from controller.predictive.settings import INPUTS, PredictiveSettings
@@ -11,8 +13,10 @@ from controller.supervisor import checks
 from controller.supervisor.checks import Check
 from controller.supervisor.config import Config, Input
 from controller.supervisor.supervisor import Supervisor
+from daq.arrays import Floats
 from daq.display import readable
 from daq.units import GRAVITY
+from sim.rig.specimen import SIGNALS
 
 _SATURATED_FOR = 0.02  # s
 
@@ -28,16 +32,37 @@ def build_supervisor(rig: Rig, rate: float, simulated: bool) -> Supervisor:
             noise = channel.max_noise or math.inf
             entry = replace(entry, max_offset=channel.max_offset, max_noise=noise)
         inputs.append(entry)
+    names, weights = rig.calibration.names, rig.calibration.weights
+    return Supervisor(_config(rig, rate, list(rig.axes), inputs, names, weights, watched))
+
+
+def ideal_supervisor(rig: Rig, axis: str, rate: float) -> Supervisor:
+    """For one axis of a model: it reads the specimen's SIGNALS exactly, and nothing trips it."""
+    names = [f"{quantity}_{axis}" for quantity in SIGNALS]
+    inputs = [Input(name, "", 1.0, 0.0) for name in names]
+    config = _config(rig, rate, [axis], inputs, names, np.eye(len(names)), ())
+    return Supervisor(replace(config, settling=0, offset_time=0))
+
+
+def _config(
+    rig: Rig,
+    rate: float,
+    axes: Sequence[str],
+    channels: Sequence[Input],
+    signals: Sequence[str],
+    weights: Floats,
+    watched: Sequence[Check],
+) -> Config:
     s = rig.supervisor
-    config = Config(
+    return Config(
         sample_rate=rate,
         control_rate=min(rig.rates.control, rate),
-        channels=inputs,
-        weights=rig.calibration.weights,
+        channels=channels,
+        weights=weights,
         checks=watched,
-        axes=tuple(rig.axes),
-        inputs=[rig.calibration.names.index(f"table_accel_{axis}") for axis in rig.axes],
-        dampers=rig.dampers(),
+        axes=tuple(axes),
+        inputs=[signals.index(f"table_accel_{axis}") for axis in axes],
+        dampers=[rig.specimen_of(axis).damper for axis in axes],
         law=rig.law.settings(),
         valves=rig.valves,
         threshold=s.threshold,
@@ -49,11 +74,10 @@ def build_supervisor(rig: Rig, rate: float, simulated: bool) -> Supervisor:
         readable=readable,
         predictive=_predictive(rig),
         predictive_inputs=[
-            [rig.calibration.names.index(f"{quantity}_{axis}") for quantity in INPUTS]
-            for axis in (rig.axes if rig.law.kind == "predictive" else ())
+            [signals.index(f"{quantity}_{axis}") for quantity in INPUTS]
+            for axis in (axes if rig.law.kind == "predictive" else ())
         ],
     )
-    return Supervisor(config)
 
 
 def _predictive(rig: Rig) -> PredictiveSettings | None:

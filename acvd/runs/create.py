@@ -9,6 +9,7 @@ from typing import Any
 
 from acvd._version import VERSION
 from acvd.rig.model import Rig
+from acvd.runs import misread_units
 from daq.backend import DeviceInfo
 from daq.recording.folder import RIG, RunWriter
 
@@ -40,5 +41,6 @@ def create_run(
         "versions": {"acvd": VERSION, "python": platform.python_version()}
         | {name: version(name) for name in libraries},
         "platform": platform.platform(),
+        misread_units.KEY: True,
     }
     return RunWriter(folder, manifest, {RIG: rig.text.encode(), **(files or {})})

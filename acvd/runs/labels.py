@@ -30,6 +30,11 @@ def caveats(run: Run) -> list[str]:
     found = []
     if not run.complete:
         found.append("Incomplete run: it was cut short, is damaged, or is still being recorded.")
+    if run.misread_rig:
+        found.append(
+            "The acvd that recorded this run misread a unit of its rig file, such as degC: "
+            "the limits and messages that use it were wrong."
+        )
     if gaps := run.summary["gaps"]:
         found.append(
             f"{run.summary['lost_samples']:,} samples were lost, in {len(gaps)} "

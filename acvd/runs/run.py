@@ -3,6 +3,7 @@
 import contextlib
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
+from acvd.runs import misread_units
 from acvd.runs.create import now
 from acvd.runs.summary import Summary
 from controller.supervisor.states import STATE_NAMES
@@ -44,10 +46,25 @@ class Run:
     def rig(self) -> Rig:
         """The rig file as it was used."""
         path = self.folder / layout.RIG
-        rig = parse_rig(read_text(path), str(path))
+        try:
+            rig = parse_rig(read_text(path), str(path))
+        except InputError:
+            if self.misread_rig is None:
+                raise
+            rig = self.misread_rig  # it makes sense only as it was read then
         if list(rig.channels) != self.manifest["channels"]:
             raise InputError(f"{path}: its channels are not the ones that were recorded")
         return rig
+
+    @cached_property
+    def misread_rig(self) -> Rig | None:
+        """The rig as its controller read it, if that took a unit such as °C for a factor."""
+        path = self.folder / layout.RIG
+        if not self.manifest.get(misread_units.KEY):
+            with contextlib.suppress(InputError):  # ``rig`` names what is wrong with the file
+                if text := misread_units.as_misread(read_text(path), str(path)):
+                    return parse_rig(text, str(path))
+        return None
 
     @cached_property
     def time_zero(self) -> int:
@@ -65,7 +82,7 @@ class Run:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """What ``acvd run --json`` prints: faults, gaps, peaks and each axis's mode timeline."""
-        if self.complete:
+        if self.complete and not self.misread_rig:
             results = self.manifest["summary"]
         else:
             summary = Summary(self.rig, self.rate, self.time_zero)
@@ -85,6 +102,9 @@ class Run:
         stored = 0
         for batch in read_batches(self.folder / layout.SAMPLES):
             stored += 1
+            if misread := self.misread_rig:
+                offsets = misread_units.corrected_offsets(batch.offsets, misread, self.rig)
+                batch = replace(batch, offsets=offsets)
             if held and (not batch.continues(held[-1]) or batch.end - held[0].first > _CHUNK):
                 yield join(held)
                 held = []

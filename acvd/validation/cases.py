@@ -1,8 +1,9 @@
 """The cases of a what-if, as people type them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import get_args
 
+from acvd.rig.consistency import check_law
 from acvd.rig.model import Rig
 from acvd.rig.sections import Law
 from daq.errors import InputError
@@ -15,8 +16,8 @@ _ALIASES = {"law": "kind", "index": "kind"}
 @dataclass(frozen=True)
 class Case:
     name: str
-    law: dict[str, str] = field(default_factory=dict)  # keys of [law] that differ
-    mode: str | None = None  # held
+    rig: Rig  # with the case's law
+    holds: tuple[tuple[float, str], ...] = ()
 
 
 def usual_cases(rig: Rig) -> list[str]:
@@ -39,10 +40,15 @@ def parse_case(text: str, rig: Rig) -> Case:
             raise InputError(f"{source}: {key} is given twice")
         settings[key] = value
     if (mode := settings.pop("mode", None)) is None:
-        validate(Law, rig.law.model_dump() | settings, source)
-        return Case(text, law=settings)
+        law = validate(Law, rig.law.model_dump() | settings, source)
+        changed = rig.model_copy(update={"law": law})
+        try:
+            check_law(changed)
+        except ValueError as error:
+            raise InputError(f"{source}: {error}") from None
+        return Case(text, changed)
     if mode not in rig.modes:
         raise InputError(f"{source}: no mode '{mode}': this rig has {', '.join(rig.modes)}")
     if settings:
         raise InputError(f"{source}: a held mode has no law to set")
-    return Case(f"{mode} held", mode=mode)
+    return Case(f"{mode} held", rig, ((0.0, mode),))

@@ -34,7 +34,7 @@ class Replay:
 
     def __init__(self, run: Run) -> None:
         self._run, self._rig = run, run.rig
-        self._supervisor = build_supervisor(run.rig, run.rate, run.simulated)
+        self._supervisor = build_supervisor(run.misread_rig or run.rig, run.rate, run.simulated)
         self._timelines = Timelines(run.rig, run.rate, run.time_zero)
         self._in_step = False  # whether the controller's state is known
         self._samples = self._same = 0

@@ -11,6 +11,7 @@ from acvd.validation import uncertainty
 from acvd.validation.check import Estimate
 from acvd.validation.model import AxisModel, Stretch
 from daq.arrays import Floats
+from sim.rig.mechanics import Mechanics
 from sim.rig.specimen import SIGNALS, Specimen
 
 _DETERMINED_WITHIN = 0.1  # relative standard error
@@ -98,7 +99,8 @@ class _Problem:
 
         def residuals(x: Floats, stretches: list[Stretch] = self._stretches) -> Floats:
             specimen = self.specimen(dict(zip(free, (x * sizes).tolist(), strict=True)))
-            responses = [self._model.respond(specimen, s)[:, s.comparable] for s in stretches]
+            mechanics = Mechanics(specimen, self._model.traces.dt)
+            responses = [self._model.respond(mechanics, s)[:, s.comparable] for s in stretches]
             misfit = (np.hstack(responses)[self._rows] - self._measured) * self._valid
             return np.asarray((misfit / self._scales).ravel())
 

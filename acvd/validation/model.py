@@ -13,8 +13,9 @@ from acvd.runs.labels import SOURCE_RIG, is_imported, is_imposed
 from acvd.runs.run import Run
 from acvd.validation.traces import Trace, Traces
 from daq.arrays import Floats
+from daq.drive import DriveKind
 from daq.errors import InputError
-from sim.rig import specimen as mechanics
+from sim.rig.mechanics import Mechanics
 from sim.rig.specimen import SIGNALS, Specimen
 
 Mask = NDArray[np.bool_]
@@ -120,15 +121,9 @@ class AxisModel:
         padded = np.pad(drive, len(_SMOOTHING) // 2, mode="reflect", reflect_type="odd")
         return np.convolve(padded, _SMOOTHING, mode="valid")
 
-    def respond(self, specimen: Specimen, stretch: Stretch, state: Floats | None = None) -> Floats:
-        """(SIGNALS, row). ``state`` carries the model from each stretch to the next."""
-        state = np.zeros(mechanics.STATE_SIZE) if state is None else state
-        drive, dt = stretch.drive, self.traces.dt
+    def respond(self, mechanics: Mechanics, stretch: Stretch) -> Floats:
+        """(SIGNALS, row). ``mechanics`` carries its state from each stretch to the next."""
+        kind: DriveKind = "stroke" if self.imposed else "acceleration"
         if stretch.fresh:
-            state[:] = 0.0
-            state[0 if self.imposed else -1] = drive[0]
-        dampings = np.array(specimen.damper.dampings, dtype=np.float64)[stretch.modes]
-        out = np.empty((len(drive), len(SIGNALS)))
-        move = mechanics.impose if self.imposed else mechanics.shake
-        move(specimen.parameters(), state, drive, dampings, dt, mechanics.substeps(dt), out)
-        return out.T
+            mechanics.rest_at(stretch.drive[0], kind)
+        return mechanics.move(stretch.drive, mechanics.dampings[stretch.modes], kind).T

@@ -14,7 +14,8 @@ from acvd.validation.model import AxisModel, Stretch, with_dampings
 from acvd.validation.traces import Traces
 from daq.arrays import Floats
 from daq.display import readable
-from sim.rig.specimen import SIGNALS, STATE_SIZE, Specimen
+from sim.rig.mechanics import Mechanics
+from sim.rig.specimen import SIGNALS, Specimen
 
 _NOISE = 0.1  # of AxisModel.floors: a difference this small is never a failure
 _OPPOSED = -0.5  # the correlation below which a sensor counts as reversed
@@ -97,9 +98,9 @@ def compare(
     """By signal: each measured response, and each sensor that one is the mean of."""
     sensors = _sensors(model)
     sums = {name: Sums() for name in sensors}
-    state = np.zeros(STATE_SIZE)
+    mechanics = Mechanics(specimen, model.traces.dt)
     for stretch in model.stretches() if sensors else ():
-        response = model.respond(specimen, stretch, state)
+        response = model.respond(mechanics, stretch)
         if observer:
             observer(model, stretch, response)
         rows = np.flatnonzero(stretch.comparable)

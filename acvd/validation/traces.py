@@ -54,7 +54,7 @@ class Traces:
         self._places: list[int] = []
         self._held: list[Trace] = []
         self._spare: Batch | None = None  # samples short of a block
-        self._lag = round(run.rig.specimen.switching_time / 2 / self.dt)
+        self._lag = round(run.rig.valve_lag / self.dt)
         self._recent: Codes | None = None  # commands yet to act
 
     def close(self) -> None:
@@ -95,7 +95,7 @@ class Traces:
         self._store(_PIECE)
 
     def _applied(self, rows: Batch, commanded: Codes) -> Codes:
-        """Without drive voltages, valves are taken to follow in half their switching time."""
+        """Without drive voltages, valves are taken to follow after the rig's valve lag."""
         if self._recent is None:
             self._recent = np.repeat(commanded[:, :1], self._lag, axis=1)
         delayed = np.hstack([self._recent, commanded])

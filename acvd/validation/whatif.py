@@ -1,17 +1,17 @@
 """A run's table motion again, under another law or a held mode."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from acvd.experiments.closed_loop import ClosedLoop
 from acvd.rig.model import Rig
 from acvd.runs.decimate import Envelope
 from acvd.runs.labels import is_imported, is_imposed
 from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.cases import Case, parse_case, usual_cases
-from acvd.validation.closed_loop import ClosedLoop
 from acvd.validation.foreign import check_log
 from acvd.validation.model import model_rig
 from acvd.validation.traces import Traces, traces_of
@@ -71,12 +71,17 @@ def what_if(run: RunLike, cases: Sequence[str] = (), *, rig: Rig | None = None) 
         raise InputError(f"{run.folder} is a switching test, so it has no table motion to replay")
     if not run.summary["samples"]:
         raise InputError(f"{run.folder} holds no samples")
-    parsed = [Case("same law"), *(parse_case(text, rig) for text in cases or usual_cases(rig))]
+    control = min(rig.rates.control, run.rate)  # a log may be slower than the rig's control
+    rig = rig.model_copy(update={"rates": rig.rates.model_copy(update={"control": control})})
+    parsed = [
+        replace(parse_case(rig.law.kind, rig), name="same law"),
+        *(parse_case(text, rig) for text in cases or usual_cases(rig)),
+    ]
     with traces_of(run) as traces:
         starts = _window_starts(traces)
         results = {"measured": {axis: _measured(traces, axis) for axis in run.rig.axes}}
         for case in parsed:
-            results[case.name] = {a: _modelled(traces, rig, a, case, starts[a]) for a in starts}
+            results[case.name] = {a: _modelled(traces, a, case, starts[a]) for a in starts}
     return WhatIf(run, results)
 
 
@@ -100,11 +105,11 @@ def _measured(traces: Traces, axis: str) -> Outcome:
     return tally.outcome
 
 
-def _modelled(traces: Traces, rig: Rig, axis: str, case: Case, start: float) -> Outcome:
-    tally, loop = _Tally(traces, rig, axis), None
+def _modelled(traces: Traces, axis: str, case: Case, start: float) -> Outcome:
+    tally, loop = _Tally(traces, case.rig, axis), None
     for trace in traces:
         lead = trace.first - round(start / traces.dt)
-        loop = loop or ClosedLoop(rig, axis, case, traces.dt, lead)
+        loop = loop or ClosedLoop(case.rig, axis, traces.dt, holds=case.holds, lead=lead)
         response, modes = loop.advance(np.nan_to_num(traces.signal(trace, f"table_accel_{axis}")))
         tally.add(trace.first, dict(zip(SIGNALS, response.T, strict=True)), modes)
     return tally.outcome

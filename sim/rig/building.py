@@ -8,28 +8,24 @@ import numpy as np
 from controller.compiled import Floats, kernel
 from sim.building.frame import Frame, build_frame, eliminate, substitute
 from sim.building.model import Building
+from sim.building.takeda import Records
 from sim.rig import specimen
 
+ROOF_SIGNALS = ("roof_disp", "bare_roof_disp")
 _GROUND, _FORCE, _EARLIER_FORCE = range(3)
 _TRACE = 1e-60  # m/s² of steady push, or a decay would end among slow subnormal numbers
 
 
 class Towers:
-    """One axis's pair of buildings."""
+    """One axis's pair of buildings, undamaged and at rest, with ``steps`` steps a sample."""
 
-    def __init__(self, building: Building, dt: float) -> None:
-        self._building, self._steps = building, specimen.substeps(dt)
-        self._step = dt / self._steps
-        self.rebuild()
+    def __init__(self, building: Building, dt: float, steps: int) -> None:
+        self._loaded, self._bare = (build_frame(building, dt / steps) for _ in range(2))
+        self._memory, self._steps = np.zeros(3), steps
 
-    def rebuild(self) -> None:
-        """Undamaged and at rest."""
-        self._loaded, self._bare = (build_frame(self._building, self._step) for _ in range(2))
-        self._memory = np.zeros(3)
-
-    def shake(self, p: Floats, s: Floats, ground: Floats, damping: float, out: Floats) -> None:
-        """Fill ``out`` with the specimen's signals, then the roof's and the bare roof's sway."""
-        _shake(self._loaded, self._bare, self._memory, p, s, ground, damping, self._steps, out)
+    def shake(self, body: Records, ground: Floats, dampings: Floats, out: Floats) -> None:
+        """Fill each row of ``out`` with the specimen's signals, then ROOF_SIGNALS."""
+        _shake(self._loaded, self._bare, self._memory, body, ground, dampings, self._steps, out)
 
 
 @kernel
@@ -37,14 +33,13 @@ def _shake(
     loaded: Frame,
     bare: Frame,
     memory: Floats,
-    p: Floats,
-    s: Floats,
+    body: Records,
     ground: Floats,
-    damping: float,
+    dampings: Floats,
     steps: int,
     out: Floats,
 ) -> None:
-    top = len(loaded.floors) - 1
+    s, top = body[0], len(loaded.floors) - 1
     for i in range(len(ground)):
         for j in range(steps):
             now = memory[_GROUND] + (ground[i] - memory[_GROUND]) * (j + 1) / steps + _TRACE
@@ -53,11 +48,11 @@ def _shake(
             force = memory[_FORCE] + 1.5 * (memory[_FORCE] - memory[_EARLIER_FORCE])
             roof = _step(loaded, now, force)
             memory[_EARLIER_FORCE] = memory[_FORCE]
-            memory[_FORCE] = specimen.substep(p, s, (s[6] + roof) / 2, damping, loaded.dt)
-            s[6] = roof
+            memory[_FORCE] = specimen.substep(s, (s.table_accel + roof) / 2, dampings[i], loaded.dt)
+            s.table_accel = roof
         memory[_GROUND] = ground[i]
         specimen.observe(s, out[i])
-        out[i, 6], out[i, 7] = loaded.floors[top].disp, bare.floors[top].disp
+        out[i, -2], out[i, -1] = loaded.floors[top].disp, bare.floors[top].disp
 
 
 @kernel

@@ -8,9 +8,10 @@ import numpy as np
 from daq.arrays import Floats, Volts
 from daq.drive import DriveKind
 from sim.rig import specimen
-from sim.rig.building import Towers
+from sim.rig.building import ROOF_SIGNALS
+from sim.rig.mechanics import Mechanics
 from sim.rig.sensors import Sensors
-from sim.rig.settings import ROOF_SIGNALS, Fault, Setup
+from sim.rig.settings import Fault, Setup
 from sim.rig.valves import Valves
 
 _BACK_PRESSURE = 0.2e6  # Pa, in the unloaded chamber
@@ -30,10 +31,11 @@ class SimulatedRig:
         self.valves = Valves(setup, rate)
         self._setup = setup
         self._sensors = Sensors(setup.wiring.channels, setup.simulation)
-        self._parameters = [built.parameters() for built in setup.specimens.values()]
-        self._states = np.zeros((len(setup.specimens), specimen.STATE_SIZE))
-        building, specimens = setup.simulation.building, setup.specimens.values()
-        self._towers = [Towers(building.under(s), 1 / rate) for s in specimens] if building else []
+        building = setup.simulation.building
+        self._axes = [
+            Mechanics(built, 1 / rate, building.under(built) if building else None)
+            for built in setup.specimens.values()
+        ]
         self._motions = 0
         self._faults: list[tuple[float, float, Fault]] = []  # first sample, end, fault
         for fault in setup.simulation.faults:
@@ -69,8 +71,8 @@ class SimulatedRig:
     def begin_motion(self) -> None:
         """The next sample is a motion's first."""
         self._motions += 1
-        for towers in self._towers:
-            towers.rebuild()
+        for mechanics in self._axes:
+            mechanics.renew_building()
         self._sensors.reseed(self._motions)
         for fault in self._setup.simulation.faults:
             if fault.at is not None:
@@ -93,21 +95,12 @@ class SimulatedRig:
         return volts
 
     def _move(self, drive: Floats, kind: DriveKind) -> Floats:
-        count, dt = len(drive), 1 / self.rate
-        move = specimen.impose if kind == "stroke" else specimen.shake
+        count, width = len(drive), len(_QUANTITIES)
         truth = np.zeros((count, self._first_relay + len(self._on_volts) + 1))
-        width = len(_QUANTITIES)
-        response = np.zeros((count, width - 2))
-        for axis, parameters in enumerate(self._parameters):
+        for axis, mechanics in enumerate(self._axes):
             dampings = np.full(count, self.valves.dampings[axis])
-            inputs = drive[:, axis].copy()
-            state = self._states[axis]
-            if self._towers and kind == "acceleration":
-                damping = self.valves.dampings[axis]
-                self._towers[axis].shake(parameters, state, inputs, damping, response)
-            else:
-                move(parameters, state, inputs, dampings, dt, specimen.substeps(dt), response)
-            truth[:, axis * width : (axis + 1) * width - 2] = response
+            response = mechanics.move(drive[:, axis], dampings, kind)
+            truth[:, axis * width : axis * width + response.shape[1]] = response
         pressure = truth[:, _FORCE : self._first_relay : width] / self._setup.piston_area
         chamber_1 = np.maximum(pressure, 0) + _BACK_PRESSURE
         truth[:, width - 2 : self._first_relay : width] = chamber_1

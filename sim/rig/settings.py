@@ -14,7 +14,6 @@ from sim.building.description import Description
 from sim.building.model import Building
 from sim.rig.specimen import Specimen
 
-ROOF_SIGNALS = ("roof_disp", "bare_roof_disp")  # zero unless a building is in the loop
 BuildError = Annotated[Ratio, Field(gt=-1)]
 SensorFault = Literal["nan", "saturated", "stuck", "reversed", "offset"]
 

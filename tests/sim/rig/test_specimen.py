@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from acvd.rig.load import load_rig
+from sim.rig.mechanics import Mechanics
 from sim.rig.rig import SimulatedRig
-from sim.rig.specimen import SIGNALS, STATE_SIZE, impose, respond
+from sim.rig.specimen import SIGNALS
 from tests.support.ni import changed
 
 RIG = load_rig()
@@ -19,7 +20,7 @@ def transmissibility(specimen, damping):
     """From the response to a pulse."""
     pulse = np.zeros(2**16)
     pulse[1] = 1
-    response = respond(specimen, pulse, np.full(len(pulse), damping), 0.01)
+    response = Mechanics(specimen, 0.01).move(pulse, np.full(len(pulse), damping))
     spectrum = np.fft.rfft(response[:, SIGNALS.index("mass_accel")])
     return np.fft.rfftfreq(len(pulse), 0.01), np.abs(spectrum)
 
@@ -47,9 +48,7 @@ def test_the_equivalent_oscillators(mode, frequency, ratio):
 
 
 def force_under(specimen, stroke, damping):
-    out = np.empty((len(stroke), len(SIGNALS)))
-    dampings = np.full(len(stroke), damping)
-    impose(specimen.parameters(), np.zeros(STATE_SIZE), stroke, dampings, 0.01, 10, out)
+    out = Mechanics(specimen, 0.01).move(stroke, np.full(len(stroke), damping), "stroke")
     return out[:, SIGNALS.index("damper_force")]
 
 
