@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from acvd.importing.log import import_log as import_log
     from acvd.report.html import write_report as write_report
     from acvd.rig.load import load_rig as load_rig
+    from acvd.runs.events import RunEvent as RunEvent
     from acvd.runs.export.export import export_run as export_run
     from acvd.runs.run import Run as Run
     from acvd.runs.run import open_run as open_run
+    from acvd.runs.summary import RunSummary as RunSummary
     from acvd.scripting import resonance_test as resonance_test
     from acvd.scripting import run_plan as run_plan
     from acvd.scripting import run_test as run_test

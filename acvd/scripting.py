@@ -10,7 +10,7 @@ import os
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, NamedTuple, TypeVar
 
 from acvd.experiments.predict import predict
 from acvd.experiments.prepare import prepare
@@ -21,27 +21,54 @@ from acvd.experiments.switching.analysis import analyse_switching
 from acvd.experiments.switching.result import SwitchingResult
 from acvd.home import RUNS, data_folder
 from acvd.mqtt.messages import Progress
-from acvd.rig.load import load_rig
-from acvd.rig.model import Rig
+from acvd.rig.load import RigLike, as_rig
 from acvd.runs.run import Run
 from daq.errors import DeviceError, InputError, InputWarning
+from daq.public import public
 
 File = str | os.PathLike[str]
 Quantity = float | str
 
 
-class Options(TypedDict, total=False):
-    """What every experiment takes."""
+_F = TypeVar("_F", bound=Callable[..., Any])
+_SHARED_ARGUMENTS = """out (default None): A new folder to record in; None: one in the data folder.
+        rig (default None): A rig or its file; None: the built-in simulated specimen.
+        speed (ratio, default None): Times real time, or "max", on a simulated rig; None: 1, or
+            what a plan says.
+        trigger (default None): Wait for the table's own controller to play the signal.
+        arm (default False): Let real hardware move.
+        accept_warnings (default False): Let it move although the prediction warns.
+        progress (default None): A function that is shown the ``phase``, ``elapsed`` and
+            ``duration`` as the test goes on."""
+_SHARED_ERRORS = """InputError: A file or setting is wrong, or real hardware was not armed.
+            Nothing has moved.
+        DeviceError: The device could not be used, or nothing was recorded. A fault during the
+            test is no exception: see the run's ``summary["outcome"]``."""
 
-    out: File  # a new folder; by default, one in the data folder
-    rig: Rig | File | None  # by default, the built-in simulated specimen
-    speed: float | str  # times real time, or "max"
-    trigger: bool
+
+def _experiment(function: _F) -> _F:
+    """Completes the docstring with what every experiment has in common."""
+    text = function.__doc__ or ""
+    indent = "\n" + " " * 4 * ("\n    Args:" in text)  # Python 3.13 dedents docstrings
+    for mark, shared in (("{shared arguments}", _SHARED_ARGUMENTS), ("{errors}", _SHARED_ERRORS)):
+        text = text.replace(mark, shared.replace("\n    ", indent))
+    function.__doc__ = text
+    return public(function)
+
+
+class _Options(NamedTuple):
+    """How to go about an experiment, rather than what it is."""
+
+    out: File | None
+    rig: RigLike | None
+    speed: float | str | None
+    trigger: bool | None
     arm: bool
     accept_warnings: bool
-    progress: Callable[[Progress], None]
+    progress: Callable[[Progress], None] | None
 
 
+@_experiment
 def run_test(
     x: File | None,
     y: File | None = None,
@@ -52,15 +79,42 @@ def run_test(
     unit: str | None = None,
     dt: Quantity | None = None,
     channel: str | None = None,
-    **options: Unpack[Options],
+    out: File | None = None,
+    rig: RigLike | None = None,
+    speed: float | str | None = None,
+    trigger: bool | None = None,
+    arm: bool = False,
+    accept_warnings: bool = False,
+    progress: Callable[[Progress], None] | None = None,
 ) -> Run:
-    """An earthquake test, with a motion file for each axis. None keeps an axis still."""
+    """Play an earthquake and record it. The prediction's warnings are InputWarnings.
+
+    Args:
+        x: The first axis's motion file; None keeps it still.
+        y (default None): The second axis's.
+        others: Those of any further axes.
+        scale (ratio, default 1.0): Multiplies the amplitude.
+        time_scale (ratio, default 1.0): Multiplies time.
+        mode (default None): Hold this mode; None: automatic control.
+        unit (default None): Of the files' values, if they state none: "g", "gal"...
+        dt (s, default None): The files' time step, if they state none.
+        channel (default None): Of every file, or one for each with commas between.
+        {shared arguments}
+
+    Returns:
+        The run.
+
+    Raises:
+        {errors}
+    """
     files = [x, y, *others] if y is not None or others else [x]
     motions = ["-" if file is None else os.fspath(file) for file in files]
     reading = {"unit": unit, "dt": dt, "channel": channel, "scale": scale, "time_scale": time_scale}
+    options = _Options(out, rig, speed, trigger, arm, accept_warnings, progress)
     return _play("earthquake", options, motions=motions, mode=mode, **reading)[0]
 
 
+@_experiment
 def resonance_test(
     *,
     modes: Sequence[str] | None = None,
@@ -69,13 +123,40 @@ def resonance_test(
     frequencies: Sequence[Quantity] | None = None,
     settle: Quantity | None = None,
     cycles: int | None = None,
-    **options: Unpack[Options],
+    out: File | None = None,
+    rig: RigLike | None = None,
+    speed: float | str | None = None,
+    trigger: bool | None = None,
+    arm: bool = False,
+    accept_warnings: bool = False,
+    progress: Callable[[Progress], None] | None = None,
 ) -> ResonanceResult:
-    """A stepped sine in each mode: transmissibility, its peak and the fitted damping."""
+    """Measure each mode's resonance with a stepped sine, and fit its damping.
+
+    A quantity may also be text with its own unit, such as "20 gal".
+
+    Args:
+        modes (default None): The modes to test; None: all.
+        axes (default None): The axes to move; None: all.
+        amplitude (m/s², default None): Of the table; None: 0.27, or what the limits allow.
+        frequencies (Hz, default None): The steps; None: nine around each mode's peak.
+        settle (s, default None): The wait at each; None: three decay times.
+        cycles (default None): Measured at each; None: 3.
+        {shared arguments}
+
+    Returns:
+        A result with ``run``, ``passed``, ``findings``, ``axes``, ``document()`` and ``figure()``.
+        ``axes[axis][mode]`` has ``damping`` in N·s/m, ``peak_frequency`` in Hz and ``peak_height``.
+
+    Raises:
+        {errors}
+    """
     sine = {"amplitude": amplitude, "frequencies": frequencies, "settle": settle, "cycles": cycles}
+    options = _Options(out, rig, speed, trigger, arm, accept_warnings, progress)
     return analyse_resonance(_play("resonance", options, modes=modes, axes=axes, **sine)[0])
 
 
+@_experiment
 def switching_test(
     *,
     modes: Sequence[str] | None = None,
@@ -83,40 +164,88 @@ def switching_test(
     stroke: Quantity | None = None,
     period: Quantity | None = None,
     cycles: int | None = None,
-    **options: Unpack[Options],
+    out: File | None = None,
+    rig: RigLike | None = None,
+    speed: float | str | None = None,
+    trigger: bool | None = None,
+    arm: bool = False,
+    accept_warnings: bool = False,
+    progress: Callable[[Progress], None] | None = None,
 ) -> SwitchingResult:
-    """An imposed stroke while the mode is changed: coefficients and switching times."""
+    """Impose a stroke while the mode is changed, to measure coefficients and switching times.
+
+    A quantity may also be text with its own unit, such as "40 mm".
+
+    Args:
+        modes (default None): The modes to test; None: all.
+        axes (default None): The axes to move; None: all.
+        stroke (m, default None): To either side; None: what the rig's limits allow.
+        period (s, default None): Of the stroke; None: twice the building's.
+        cycles (default None): Between switches; None: 2.
+        {shared arguments}
+
+    Returns:
+        A result with ``run``, ``passed``, ``findings``, ``axes``, ``document()`` and ``figure()``.
+        ``axes[axis]`` has ``switching_time`` in s, and ``modes``, each with its ``damping`` in
+        N·s/m.
+
+    Raises:
+        {errors}
+    """
     sine = {"stroke": stroke, "period": period, "cycles": cycles}
+    options = _Options(out, rig, speed, trigger, arm, accept_warnings, progress)
     return analyse_switching(_play("switching", options, modes=modes, axes=axes, **sine)[0])
 
 
-def run_plan(file: File, **options: Unpack[Options]) -> list[Run]:
-    """A plan's runs, up to and including one that was aborted or met a fault."""
+@_experiment
+def run_plan(
+    file: File,
+    *,
+    out: File | None = None,
+    rig: RigLike | None = None,
+    speed: float | str | None = None,
+    trigger: bool | None = None,
+    arm: bool = False,
+    accept_warnings: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+) -> list[Run]:
+    """Play a plan's experiments in order, each in its own numbered subfolder.
+
+    Args:
+        file: The plan.
+        {shared arguments}
+
+    Returns:
+        The runs, up to and including one that was aborted or met a fault.
+
+    Raises:
+        {errors}
+    """
+    options = _Options(out, rig, speed, trigger, arm, accept_warnings, progress)
     return _play("plan", options, file=os.fspath(file))
 
 
-def _play(kind: str, options: Options, **settings: Any) -> list[Run]:
+def _play(kind: str, options: _Options, **settings: Any) -> list[Run]:
     from acvd.service.oneshot import perform
 
-    if unknown := options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
-    settings |= {"kind": kind, "speed": options.get("speed"), "trigger": options.get("trigger")}
+    if options.progress is not None and not callable(options.progress):  # not once it is moving
+        raise InputError(f"`progress` must be a function, not {options.progress!r}")
+    settings |= {"kind": kind, "speed": options.speed, "trigger": options.trigger}
     request = parse_request({k: v for k, v in settings.items() if v is not None}, kind)
-    given = options.get("rig")
-    rig = given if isinstance(given, Rig) else load_rig(given)
+    rig = as_rig(options.rig)
     experiments = prepare(request, rig, None)
     doubts = [text for experiment in experiments for text in predict(experiment, rig).warnings]
     for text in doubts:
-        warnings.warn(text, InputWarning, stacklevel=3)
+        warnings.warn(text, InputWarning, stacklevel=4)
 
     def confirm() -> bool:
-        if options.get("arm") is True and (options.get("accept_warnings") is True or not doubts):
+        if options.arm is True and (options.accept_warnings is True or not doubts):
             return True
         needed = "arm=True and accept_warnings=True" if doubts else "arm=True"
         raise InputError(f"{rig.name} is real hardware: it moves only with {needed}")
 
-    folder = Path(options.get("out") or default_folder(kind))
-    runs = perform(rig, experiments, folder, progress=options.get("progress"), confirm=confirm)
+    folder = Path(options.out or default_folder(kind))
+    runs = perform(rig, experiments, folder, progress=options.progress, confirm=confirm)
     if not runs:
         raise DeviceError("the test ended before anything was recorded")
     return runs

@@ -9,6 +9,7 @@ import numpy as np
 from acvd.rig.model import Rig
 from acvd.rig.supervisor import build_supervisor
 from acvd.runs.create import create_run
+from acvd.runs.events import events_of
 from acvd.runs.run import Run
 from acvd.runs.summary import Summary
 from controller.supervisor.supervisor import Action, Supervisor
@@ -56,7 +57,7 @@ def record(
         decisions = supervisor.process(volts)
         unchanged = (decisions[::-1, 1] == decisions[-1, 1]).all(axis=1).cumprod().sum()
         plant.valves.command(supervisor.relays, plant.sample - int(unchanged) + 1)
-        events = supervisor.events()
+        events = events_of(supervisor)
         batch = Batch(first, volts, decisions, offsets, events, None if number else snapshot)
         writer.add(batch)
         writer.flush(sync=False)

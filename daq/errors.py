@@ -2,7 +2,10 @@
 
 
 class InputError(ValueError):
-    """A file or setting cannot be used. The message names it and says what to change."""
+    """A file, setting or argument cannot be used. The message names it and says what to change.
+
+    A function's parameter is named in backticks; a command or a page puts its own word there.
+    """
 
 
 class InputWarning(UserWarning):
@@ -10,7 +13,7 @@ class InputWarning(UserWarning):
 
 
 class DeviceError(Exception):
-    """The acquisition device failed. ``code`` is the driver's error number, if there is one."""
+    """The device or the service failed. ``code`` is the driver's error number, or None."""
 
     def __init__(self, message: str, code: int | None = None) -> None:
         super().__init__(message)

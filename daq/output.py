@@ -15,7 +15,7 @@ def check_output(path: Path, overwrite: bool | None = None) -> None:
     if path.is_dir():
         raise InputError(f"{path} is a folder: name a file")
     if path.exists() and not overwrite:
-        remedy = "delete it" if overwrite is None else "add --overwrite"
+        remedy = "delete it" if overwrite is None else "use `overwrite`"
         raise InputError(f"{path} already exists: choose another name, or {remedy}")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")

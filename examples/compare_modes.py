@@ -15,8 +15,8 @@ def main(motion: str, scale: str, folder: str) -> None:
         name = mode or "automatic"
         out = Path(folder) / name
         run = acvd.run_test(motion, scale=float(scale), mode=mode, speed="max", out=out)
-        peaks = run.summary["axes"]["x"]
-        print(f"{name:<10}{peaks['peak_stroke'] * 1e3:>12.1f}{peaks['peak_force'] / 1e3:>12.1f}")
+        stroke, force = run.dataframe()[["damper_stroke_x", "damper_force_x"]].abs().max()
+        print(f"{name:<10}{stroke * 1e3:>12.1f}{force / 1e3:>12.1f}")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -14,6 +15,7 @@ from controller.damper import Damper, optimal_damping_ratio
 from controller.law.settings import LawSettings
 from controller.predictive.settings import PredictiveSettings
 from daq.errors import InputError
+from daq.public import public
 from daq.settings import suggestion
 from sim.building.builtin import steel20, steel20_tmd
 from sim.building.damper_file import read_damper
@@ -26,34 +28,67 @@ MASS_RATIO = 0.05
 PERIOD_RANGE = 1.66  # the longest period that dual, quad and acvd cover, over the initial one
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class Control:
-    """How an ACVD is controlled. Times are in seconds; T0 is ``period``."""
+    """How an ACVD is controlled.
+
+    Args:
+        law (default 'energy'): Or "input-energy", or "predictive".
+        period (s, default None): T0, as the controller is told it; None: the building's own.
+        valve_lag (s, default 0.1): From a command to its effect.
+        window (s, default None): Of the two energy laws; None: 8·T0.
+        switch_rate (Hz, default 2.0): The predictive law's most switches a second, on average.
+        force_limit (ratio, default 0.4): Its largest damper force, over the mass's weight.
+        noise (ratio, default 1.0): Multiplies the noise of its sensors.
+
+    Raises:
+        InputError: The law is unknown, or a setting is not a number. ``roof_damper`` checks ranges.
+    """
 
     law: Literal["energy", "input-energy", "predictive"] = "energy"
-    period: float | None = None  # that the controller is told; by default the building's own
+    period: float | None = None
     valve_lag: float = Acvd.valve_lag
-    window: float | None = None  # of the published laws; by default 8·T0
-    switch_rate: float = PredictiveSettings.switch_rate  # the rest are the predictive law's
+    window: float | None = None
+    switch_rate: float = PredictiveSettings.switch_rate
     force_limit: float = PredictiveSettings.force_limit
-    noise: float = 1.0  # multiplies the sensors' noise
+    noise: float = 1.0
 
     def __post_init__(self) -> None:
         if self.law not in LAWS:
             hint = suggestion(self.law, LAWS)
-            raise InputError(f"--law must be one of {', '.join(LAWS)}, not '{self.law}'{hint}")
+            raise InputError(f"`law` must be one of {', '.join(LAWS)}, not '{self.law}'{hint}")
+        for name, value in vars(self).items():
+            unset = value is None and name in ("period", "window")
+            if name != "law" and not (unset or isinstance(value, Real)):
+                raise InputError(f"`{name}` must be a number in SI units, not {value!r}")
 
 
+@public
 def roof_damper(
     name: str | PathLike[str],
     building: Building,
     mass_ratio: float | None = None,
     control: Control | None = None,
 ) -> RoofDamper:
-    """One of NAMES, or the damper in a file. ``mass_ratio`` is of the first mode, 0.05 if unset."""
+    """Size a damper for a building, or read one from a file.
+
+    Args:
+        name: "none", "single", "dual", "quad", "acvd", "ideal", or a damper file.
+        building: That it stands on.
+        mass_ratio (ratio, default None): Its mass over the first modal mass; None: 0.05, or the
+            published TMD for "single" on steel20. A file has its own.
+        control (default None): An ACVD's controller; None: the published law.
+
+    Returns:
+        The damper, to pass to ``simulate`` or ``roof_motion``.
+
+    Raises:
+        InputError: The name is unknown, the file is wrong, or a setting is out of range.
+    """
     mu = MASS_RATIO if mass_ratio is None else mass_ratio
     if not 1e-4 <= mu <= 0.5:
-        raise InputError(f"--mass-ratio must be from 0.0001 to 0.5, not {mu:g}: write 5% as 0.05")
+        raise InputError(f"`mass_ratio` must be from 0.0001 to 0.5, not {mu:g}: write 5% as 0.05")
     if name == "none":
         return ()
     if name == "single" and mass_ratio is None and building == steel20():
@@ -64,7 +99,7 @@ def roof_damper(
         return IdealTmd(*multiple_tmds(building, mu, 1))
     if name != "acvd" and not Path(name).exists():
         raise InputError(
-            f"--damper: '{name}' is not a file, nor one of {', '.join(NAMES)}"
+            f"the damper '{name}' is not a file, nor one of {', '.join(NAMES)}"
             + suggestion(str(name), NAMES)
         )
     hardware = _layers(building, mu) if name == "acvd" else read_damper(name)
@@ -76,6 +111,7 @@ def roof_damper(
         raise InputError(f"{name} on {building.name}: {error}") from None
 
 
+@public
 def multiple_tmds(
     building: Building,
     mass_ratio: float,
@@ -83,7 +119,28 @@ def multiple_tmds(
     period_range: float = PERIOD_RANGE,
     damping_factor: float | None = None,
 ) -> tuple[Tmd, ...]:
-    """Equal TMDs at evenly spaced periods, with ``damping_factor`` times the optimum damping."""
+    """Size equal TMDs at evenly spaced periods, from the building's own upwards.
+
+    Args:
+        building: That they stand on.
+        mass_ratio (ratio): Their total mass over the first modal mass.
+        count: How many.
+        period_range (ratio, default 1.66): The longest period that they cover, over the initial
+            one.
+        damping_factor (ratio, default None): Multiplies the optimal damping; None: 1 for a single
+            TMD, and otherwise the published 3, 2 and 1 at mass ratios of 0.02, 0.05 and 0.1.
+
+    Returns:
+        The TMDs, to pass to ``simulate`` or ``roof_motion``.
+
+    Raises:
+        InputError: A value is out of range.
+    """
+    if not 0 < mass_ratio < min(2 * count, math.inf) or not 0 < period_range < math.inf:
+        raise InputError(
+            "`count`, `mass_ratio` and `period_range` must be positive, and each TMD's own "
+            "mass ratio below 2: write 5% as 0.05"
+        )
     if damping_factor is None:
         published = np.interp(math.log(mass_ratio), np.log([0.02, 0.05, 0.10]), [3, 2, 1])
         damping_factor = float(published) if count > 1 else 1.0
@@ -106,7 +163,7 @@ def _controlled(damper: Damper, building: Building, c: Control) -> Acvd:
     t0 = building.period if c.period is None else c.period
     if not 0.1 <= t0 / building.period <= 10:
         raise ValueError(
-            f"--law-period must be within a factor of ten of the building's "
+            f"`period` must be within a factor of ten of the building's "
             f"{building.period:.3g} s, not {t0:g} s"
         )
     mu = damper.mass / building.modal_mass

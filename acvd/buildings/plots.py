@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from acvd.buildings.sweeps import Option, Sweep
 from acvd.palette import COLOURS, DASHES
 from acvd.plotting import literal, new_figure
+from daq.public import public
 from sim.building.dampers import Acvd
 from sim.building.response import Response
 from sim.motions.motion import Motion
@@ -29,8 +30,19 @@ _RATIOS = (
 )
 
 
+@public
 def plot_sweep(sweep: Sweep) -> Figure:
-    """Ratios for the whole sweep; profiles and histories for its first motion's largest scale."""
+    """Draw a sweep's ratios, and profiles and histories for its first motion's largest scale.
+
+    Args:
+        sweep: What ``sweep`` returned.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: It is not a sweep.
+    """
     figure = Figure(figsize=(12, 13), layout="constrained")
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(1, 3))[:, 0]
     _ratios(top, sweep)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from itertools import product
+from numbers import Real
 from os import PathLike
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from acvd.buildings.catalogue import Control, roof_damper
 from daq.arrays import Floats
 from daq.errors import InputError, InputWarning
+from daq.public import public
 from sim.building.dampers import Acvd, RoofDamper, damper_mass
 from sim.building.model import Building
 from sim.building.response import Profiles, Response
@@ -69,7 +71,20 @@ class Sweep:
     cases: tuple[Case, ...]  # by motion, then scale, then option
 
     def values(self, key: str) -> Floats:
-        """One field of every case, as (motion, scale, option)."""
+        """Gather one result of every case.
+
+        Args:
+            key: A field of a case, such as "rms_ratio" or "drift_peak".
+
+        Returns:
+            An array by motion, scale and damper.
+
+        Raises:
+            InputError: A case has no such number.
+        """
+        if not isinstance(getattr(self.cases[0], str(key), None), Real):
+            known = [name for name, v in vars(self.cases[0]).items() if isinstance(v, Real)]
+            raise InputError(f"`key` must be one of {', '.join(known)}, not {key!r}")
         values = np.array([getattr(case, key) for case in self.cases], dtype=np.float64)
         return values.reshape(len(self.motions), len(self.scales), len(self.options))
 
@@ -79,6 +94,7 @@ class Sweep:
         return [simulate(self.building, scaled, o.damper, step=self.step) for o in self.options]
 
 
+@public
 def sweep(
     building: Building,
     motions: Sequence[Motion],
@@ -91,10 +107,32 @@ def sweep(
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Sweep:
-    """Simulate every combination. ``progress`` is told the cases done and their total."""
+    """Simulate every combination. A storey that would collapse is an InputWarning.
+
+    Args:
+        building: What is shaken.
+        motions: The ground's.
+        dampers (default ('none', 'single', 'dual', 'acvd', 'ideal')): As ``roof_damper`` names
+            them.
+        scales (ratio, default (1.0,)): Each multiplies every motion.
+        mass_ratios (ratio, default (None,)): As for ``roof_damper``.
+        controls (default (Control(),)): The controllers to try on each ACVD.
+        step (s, default None): As for ``simulate``.
+        jobs (default None): Cores to use; None: all.
+        progress (default None): A function that is told the cases done, and their total.
+
+    Returns:
+        A sweep, with ``values()`` and ``cases``: by motion, scale and damper, the results of
+        ``acvd simulate --json`` in SI units.
+
+    Raises:
+        InputError: A list is empty, a motion is zero, or ``roof_damper`` or ``simulate`` refuses.
+    """
     options = _options(building, dampers, mass_ratios, controls)
     if not (motions and scales and options):
         raise InputError("a sweep needs at least one motion, one scale and one damper")
+    if jobs is not None and not jobs >= 0:
+        raise InputError(f"`jobs` must be 1 or more, not {jobs}")
     for motion, scale in product(motions, scales):
         if not motion.peak * scale:
             raise InputError(f"{motion.name} times {scale:g} is zero throughout")

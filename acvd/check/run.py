@@ -14,19 +14,35 @@ from acvd.check.setup import judge_channels, judge_disk
 from acvd.home import data_folder
 from acvd.mqtt.local import AlreadyRunning, lock_rig
 from acvd.realtime.backend import new_backend
+from acvd.rig.load import RigLike, as_rig
 from acvd.rig.model import Rig
 from daq.backend import Backend, DeviceInfo
-from daq.errors import DeviceError
+from daq.errors import DeviceError, InputError
+from daq.public import public
 
 
+@public
 def run_checks(
-    rig: Rig, *, data: str | PathLike[str] | None = None, relays: bool = False
+    rig: RigLike, *, data: str | PathLike[str] | None = None, relays: bool = False
 ) -> CheckResult:
     """Check the device, its channels and watchdog, the sensors, the disk and the broker.
 
-    ``data`` is where runs will be recorded. With ``relays``, each valve is energised in turn.
+    Args:
+        rig: A rig, or its file.
+        data (default None): Where runs will be recorded; None: the data folder.
+        relays (default False): Also energise each valve in turn. The table must be stopped.
+
+    Returns:
+        A result with ``passed``, ``simulated``, ``to_dict()`` and ``findings``, each of which has a
+        ``status`` ("ok", "warning" or "fail"), a ``subject`` and a ``text``. A device that fails is
+        a finding, not an exception.
+
+    Raises:
+        InputError: The rig file is wrong.
     """
-    folder = data_folder(None if data is None else Path(data))
+    if isinstance(relays, str):  # "no" would count as true
+        raise InputError(f"`relays` must be True or False, not {relays!r}")
+    rig, folder = as_rig(rig), data_folder(None if data is None else Path(data))
     counts = f"{len(rig.channels)} channels, {len(rig.relays)} relays and {len(rig.modes)} modes"
     findings = [Finding("ok", "rig file", f"{rig.name} has {counts}")]
     if rig.device.kind == "ni":

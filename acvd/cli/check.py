@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
-from acvd.cli.options import Json, RigFile, command_app
+from acvd.cli.command import App
+from acvd.cli.options import Json, RigFile
 from acvd.cli.output import out, print_json, print_table, say
 from acvd.tables import Table
 
-app = command_app()
+app = App()
 
 
 @app.command()

@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
-from acvd.cli.options import command_app
+from acvd.cli.command import App
 from acvd.cli.output import out, say, warn
 from daq.errors import DeviceError
 
-app = command_app()
+app = App()
 
 
 @app.command()

@@ -10,12 +10,12 @@ from typing import Annotated
 
 import typer
 
-from acvd.cli.options import command_app
+from acvd.cli.command import App
 from acvd.cli.output import say
 from acvd.cli.serve import Data, log_events
 from daq.errors import DeviceError
 
-app = command_app()
+app = App()
 
 
 @app.command()

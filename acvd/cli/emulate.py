@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from acvd.cli.options import command_app, quantity
+from acvd.cli.command import App
+from acvd.cli.options import quantity
 from acvd.cli.output import complain, out
 from daq.errors import InputError
 
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from daq.drive import Drive
     from sim.emulator.server import Emulator
 
-app = command_app()
+app = App()
 _NI_PORT = 31763
 
 

@@ -6,12 +6,13 @@ from typing import Annotated, Any
 
 import typer
 
-from acvd.cli.options import Channel, Dt, Json, Unit, command_app, time_step
-from acvd.cli.output import complain, out, print_json, print_table, warn
+from acvd.cli.command import App
+from acvd.cli.options import Channel, Dt, Json, Unit, time_step
+from acvd.cli.output import complain, out, print_json, print_table, warn, with_flags
 from acvd.tables import Table
 from daq.errors import InputError
 
-app = command_app()
+app = App()
 
 
 @app.command()
@@ -33,7 +34,7 @@ def info(
             if len(paths) == 1:
                 raise
             complain(str(error))
-            documents.append({"file": str(path), "error": str(error)})
+            documents.append({"file": str(path), "error": with_flags(str(error))})
             continue
         if not as_json:
             _show(documents[-1])
@@ -70,7 +71,7 @@ def _describe(path: Path, unit: str | None, dt: float | None, which: str | None)
             "peak": channel.peak,
             "file_unit": stored.unit,
             "uneven": channel.times is not None,
-            "notes": channel.notes,
+            "notes": _worded(channel.notes),
         }
         for stored in chosen
         for channel in [stored.in_si()]
@@ -80,8 +81,13 @@ def _describe(path: Path, unit: str | None, dt: float | None, which: str | None)
         "format": file.format,
         "channels": channels,
         "text_columns": list(file.texts),
-        "notes": file.notes,
+        "notes": _worded(file.notes),
     }
+
+
+def _worded(notes: tuple[str, ...]) -> list[str]:
+    """A note may advise a flag of the commands that play the file."""
+    return [with_flags(note, scale="--scale", time_scale="--time-scale") for note in notes]
 
 
 def _show(document: dict[str, Any]) -> None:

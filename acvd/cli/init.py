@@ -5,11 +5,12 @@ from typing import Annotated, Literal
 
 import typer
 
-from acvd.cli.options import Json, command_app
+from acvd.cli.command import App
+from acvd.cli.options import Json
 from acvd.cli.output import print_json, say
 from daq.output import write_new
 
-app = command_app()
+app = App()
 
 
 @app.command()

@@ -8,9 +8,9 @@ import warnings
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
 
 from acvd._version import VERSION
+from acvd.cli.command import App, Group
 from acvd.cli.output import complain, warn
 from daq.errors import DeviceError, InputError, InputWarning
 
@@ -33,7 +33,7 @@ COMMANDS = {
 }
 
 
-class _LazyGroup(TyperGroup):
+class _LazyGroup(Group):
     def list_commands(self, ctx: Any) -> list[str]:
         return list(COMMANDS)
 
@@ -46,9 +46,7 @@ class _LazyGroup(TyperGroup):
         return command
 
 
-app = typer.Typer(
-    cls=_LazyGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
-)
+app = App(cls=_LazyGroup, no_args_is_help=True, pretty_exceptions_enable=False)
 
 
 def _print_version(wanted: bool) -> None:

@@ -24,11 +24,6 @@ Scale = Annotated[float, typer.Option("--scale", help="Multiplies the amplitude.
 TimeScale = Annotated[float, typer.Option("--time-scale", help="Multiplies time.")]
 
 
-def command_app() -> typer.Typer:
-    """The ``app`` of a command's module."""
-    return typer.Typer(add_completion=False)
-
-
 def quantity(option: str, text: str, si_unit: str) -> float:
     """An option's value in SI units; errors name the option."""
     try:

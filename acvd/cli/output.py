@@ -15,6 +15,14 @@ out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 _NUMBER = re.compile(r"[-+~?\d.,e%± ]*")
+# The running command's flags, by the Python parameter that each stands for.
+FLAGS: dict[str, str] = {}
+
+
+def with_flags(message: str, **others: str) -> str:
+    """Messages name a parameter in backticks. Here it becomes this command's flag, if any."""
+    flags = others | FLAGS
+    return re.sub(r"`(\w+)`", lambda name: flags.get(name[1], name[0]), message)
 
 
 def plain(value: Any) -> Any:
@@ -57,8 +65,8 @@ def say(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    err.print(f"warning: {message}", style="yellow", soft_wrap=True)
+    err.print(f"warning: {with_flags(message)}", style="yellow", soft_wrap=True)
 
 
 def complain(message: str) -> None:
-    err.print(f"error: {message}", style="red", soft_wrap=True)
+    err.print(f"error: {with_flags(message)}", style="red", soft_wrap=True)

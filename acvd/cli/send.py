@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from acvd.cli.options import Channel, Dt, Json, RigFile, Unit, command_app
+from acvd.cli.command import App
+from acvd.cli.options import Channel, Dt, Json, RigFile, Unit
 from acvd.cli.output import complain, out, print_json, warn
 from daq.errors import InputError
 
 if TYPE_CHECKING:
     from acvd.mqtt.messages import State, Status
 
-app = command_app()
+app = App()
 
 _EXPERIMENTS = ("earthquake", "resonance", "switching", "plan")
 _WORD = {"hold": "mode", "automatic": "axis", "acknowledge": "key"}

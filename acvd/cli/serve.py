@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from acvd.cli.options import RigFile, command_app
+from acvd.cli.command import App
+from acvd.cli.options import RigFile
 from acvd.cli.output import say
 
-app = command_app()
+app = App()
 
 Data = Annotated[
     Path | None,

@@ -26,7 +26,7 @@ class Method:
 
     @property
     def summary(self) -> str:
-        return inspect.getdoc(self.function) or ""
+        return inspect.getdoc(inspect.unwrap(self.function)) or ""
 
     @property
     def fields(self) -> tuple[Field, ...]:

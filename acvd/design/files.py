@@ -10,6 +10,7 @@ from acvd.rig.template import SPECIMEN, RigTemplate, Terminals, render_rig
 from controller.damper import Damper
 from controller.law.settings import LawSettings
 from daq.errors import InputError
+from daq.public import public
 from sim.building.damper_file import damper_text
 from sim.building.dampers import Tmd
 
@@ -29,8 +30,20 @@ def _relays(names: list[str]) -> dict[str, tuple[str, ...]]:
     return energised | {names[0]: (last,)} | {names[-1]: ()}
 
 
+@public
 def design_rig_text(design: AcvdDesign, *, ni: bool = False) -> str:
-    """A rig file for the design's specimen, or for the design itself if it was not scaled."""
+    """Write a rig file for a design's specimen, or for the design itself if it was not scaled.
+
+    Args:
+        design: What ``design_acvd`` returned.
+        ni (default False): For NI hardware, not the simulated rig.
+
+    Returns:
+        The file's text.
+
+    Raises:
+        InputError: The design does not make a usable rig.
+    """
     if ni and len(design.modes) > _MOST_NI_MODES:
         raise InputError(
             f"an NI rig file has inputs for {_MOST_NI_MODES} modes at most: lower `modes`"
@@ -56,8 +69,19 @@ def design_rig_text(design: AcvdDesign, *, ni: bool = False) -> str:
     return text
 
 
+@public
 def design_damper_text(design: AcvdDesign | TmdDesign) -> str:
-    """A damper file for ``acvd simulate``, at full scale."""
+    """Write a damper file for ``roof_damper`` or ``acvd simulate``, at full scale.
+
+    Args:
+        design: What ``design_acvd`` or ``design_tmd`` returned.
+
+    Returns:
+        The file's text.
+
+    Raises:
+        InputError: It is another kind of design.
+    """
     if isinstance(design, AcvdDesign):
         return damper_text(_hardware(design))
     return damper_text([Tmd(unit.mass, unit.stiffness, unit.damping) for unit in design.units])

@@ -67,7 +67,7 @@ def map_by_name(file: DataFile, rig: Rig) -> ChannelMap:
     if not any(f"table_accel_{axis}" in channels for axis in rig.axes):
         raise InputError(
             f"no column is named table_accel_{next(iter(rig.axes))}, so give a channel map with "
-            f"--map. The columns are {file.listing()}"
+            f"`channel_map`. The columns are {file.listing()}"
         )
     return ChannelMap(
         format=1,

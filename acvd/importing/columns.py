@@ -58,7 +58,7 @@ class TimeBase:
 
 def _times(channel: Channel) -> Floats:
     if channel.dt is None:
-        raise InputError("the log does not state a time step: give --dt, or dt in the map")
+        raise InputError("the log does not state a time step: give `dt`, or put it in the map")
     if channel.times is None:
         return channel.start + channel.dt * np.arange(len(channel.values), dtype=np.float64)
     if not (np.diff(channel.times) >= 0).all():

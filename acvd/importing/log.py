@@ -11,7 +11,7 @@ import numpy as np
 
 from acvd.importing.channel_map import ChannelMap, load_map, map_by_name
 from acvd.importing.columns import TimeBase, held_over, mode_column, signal_column
-from acvd.rig.load import load_rig
+from acvd.rig.load import RigLike, as_rig
 from acvd.rig.model import Rig
 from acvd.rig.signal_rig import signal_rig
 from acvd.runs.create import create_run
@@ -24,6 +24,7 @@ from controller.supervisor.states import CONTROL
 from daq.arrays import Codes, Floats
 from daq.backend import DeviceInfo
 from daq.errors import InputError, InputWarning
+from daq.public import public
 from daq.readers import DataFile, read_file
 from daq.recording.batch import Batch
 from daq.recording.folder import require_new
@@ -33,20 +34,33 @@ _BATCH = 10_000  # samples
 _SLOWEST = 10.0  # Hz
 
 
+@public
 def import_log(
     log: str | PathLike[str],
     out: str | PathLike[str],
     *,
     channel_map: str | PathLike[str] | None = None,
-    rig: Rig | None = None,
+    rig: RigLike | None = None,
     dt: float | None = None,
 ) -> Run:
-    """Make a run, in the new folder ``out``, from any file that ``acvd info`` reads.
+    """Make a run from another system's log. Anything doubtful in it is an InputWarning.
 
-    ``rig`` describes the specimen, the modes and the law. Without ``channel_map``, columns named
-    like the rig's signals are taken. Anything doubtful about the log is an ``InputWarning``.
+    Args:
+        log: A file in any format that ``read_file`` reads.
+        out: A new folder for the run.
+        channel_map (default None): A channel map's file; None: take the columns that are named like
+            the rig's signals.
+        rig (default None): A rig or its file, for the specimen, the modes and the law; None: the
+            built-in specimen.
+        dt (s, default None): The time step, if neither the log nor the map states one.
+
+    Returns:
+        The new run.
+
+    Raises:
+        InputError: The log, the map or the rig cannot be used, or ``out`` is not empty.
     """
-    log, out, rig = Path(log), Path(out), rig or load_rig()
+    log, out, rig = Path(log), Path(out), as_rig(rig)
     require_new(out)
     mapping = None if channel_map is None else load_map(Path(channel_map))
     file = read_file(log, dt=dt or (mapping.dt if mapping else None))

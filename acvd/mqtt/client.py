@@ -38,7 +38,7 @@ def send(
             rig.name, status, name, arguments or {}, sender or user_name()
         )
     except ValidationError:
-        raise InputError("--name: give 1 to 80 printable characters") from None
+        raise InputError("`name`: give 1 to 80 printable characters") from None
     payload = commands.seal(command, secret)
     if len(payload) > commands.MAX_SIZE:
         raise InputError(f"a command may have at most {commands.MAX_SIZE} bytes")

@@ -1,15 +1,17 @@
 """Gathers the loop's samples, decisions and events into reports."""
 
 import time
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from acvd.realtime.link import Link
 from acvd.realtime.protocol import Report
+from acvd.runs.events import events_of
 from controller.supervisor.supervisor import Supervisor
 from daq.arrays import Codes, Volts
 from daq.recording.batch import Batch
+from daq.recording.events import Details, Event, Kind
 
 PERIOD = 0.045  # s of the wall clock between reports
 LONGEST = 0.5  # s of samples in one
@@ -31,14 +33,14 @@ class Reporter:
         self._decisions.append(decisions)
         if self.speed == 1:
             self._latencies.append(latency)
-        self._events += self._supervisor.events()
+        self._events += events_of(self._supervisor)
         full = self._supervisor.sample - self._first >= self._longest
         # Reporting each event at once also keeps every batch to one set of offsets.
         if self._events or full or time.perf_counter() >= self._due:
             self.flush()
 
-    def tell(self, kind: str, **details: Any) -> None:
-        self._events += self._supervisor.events()
+    def tell(self, kind: Kind, **details: Unpack[Details]) -> None:
+        self._events += events_of(self._supervisor)
         self._events.append({"sample": self._supervisor.sample, "kind": kind, **details})
 
     def skip_to(self, sample: int) -> None:
@@ -53,7 +55,7 @@ class Reporter:
             volts=np.concatenate(self._volts),
             decisions=np.concatenate(self._decisions),
             offsets=self._offsets,
-            events=self._events + supervisor.events(),
+            events=self._events + events_of(supervisor),
             snapshot=self._snapshot,
         )
         latencies = self._latencies
@@ -84,5 +86,5 @@ class Reporter:
         self._offsets = self._supervisor.offsets
         self._volts, self._decisions = [self._no_volts], [self._no_decisions]
         self._latencies: list[float] = []
-        self._events: list[dict[str, Any]] = []
+        self._events: list[Event] = []
         self._due = time.perf_counter() + PERIOD

@@ -1,12 +1,13 @@
 """Plays one program, on the sample clock, so that its timing is the same at every speed."""
 
 from collections.abc import Generator, Iterator
-from typing import Any
+from typing import Unpack
 
 from acvd.realtime.protocol import Program, Trigger
 from acvd.realtime.reporter import Reporter
 from controller.supervisor.supervisor import Action, Supervisor
 from daq.backend import Backend
+from daq.recording.events import Details, Outcome
 
 _LEAD = 0.5  # s for the valves to reach the first mode before the motion begins
 
@@ -21,7 +22,8 @@ class Runner:
         self.finished = False
         self._program, self._supervisor = program, supervisor
         self._backend, self._reporter = backend, reporter
-        self._outcome, self._cause = "completed", ""
+        self._outcome: Outcome = "completed"
+        self._cause = ""
         self._moved = False
         self._script = self._play()
 
@@ -33,7 +35,7 @@ class Runner:
         while not self.finished and supervisor.sample >= self.due:
             self.due = next(self._script, self.due)
 
-    def cut_short(self, outcome: str, cause: str) -> None:
+    def cut_short(self, outcome: Outcome, cause: str) -> None:
         """Nothing resumes a motion after this."""
         if self._outcome == "completed":
             self._outcome, self._cause = outcome, cause
@@ -44,7 +46,7 @@ class Runner:
     def finish(self) -> None:
         if self._program.holds and self._supervisor.healthy:
             self._supervisor.apply(Action("automatic"))
-        self._tell("ended", outcome=self._outcome, cause=self._cause)
+        self._tell(phase="ended", outcome=self._outcome, cause=self._cause)
         self._reporter.flush()
         self.finished = True
 
@@ -60,7 +62,7 @@ class Runner:
                 return
             yield self._next_step()
         if program.rest:
-            self._tell("resting")
+            self._tell(phase="resting")
             yield self._after(program.rest)
         first = [mode for time, mode in program.holds if time <= 0]
         supervisor.apply(Action("hold", mode=first[-1]) if first else Action("automatic"))
@@ -69,7 +71,7 @@ class Runner:
         zero = yield from self._begin_motion()
         self._reporter.flush()  # so that the recording can begin here
         supervisor.apply(Action("restart"))
-        self._tell("playing", time_zero=zero)
+        self._tell(phase="playing", time_zero=zero)
         for time, mode in program.holds[len(first) :]:
             yield zero + self._samples(time)
             supervisor.apply(Action("hold", mode=mode))
@@ -80,7 +82,7 @@ class Runner:
         """Returns the number of the motion's first sample."""
         source, supervisor = self._program.source, self._supervisor
         if isinstance(source, Trigger):
-            self._tell("waiting")
+            self._tell(phase="waiting")
             while all(abs(supervisor.signals[i]) <= source.level for i in source.signals):
                 yield self._next_step()
             self._moved = True
@@ -91,12 +93,12 @@ class Runner:
 
     def _end(self) -> Iterator[int]:
         if self._moved:
-            self._tell("ending")
+            self._tell(phase="ending")
             yield self._after(self._program.tail)
         self.finish()
 
-    def _tell(self, phase: str, **details: Any) -> None:
-        self._reporter.tell("experiment", phase=phase, **details)
+    def _tell(self, **details: Unpack[Details]) -> None:
+        self._reporter.tell("experiment", **details)
 
     def _samples(self, seconds: float) -> int:
         return round(seconds * self._supervisor.config.sample_rate)

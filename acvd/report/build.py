@@ -4,7 +4,7 @@ from acvd.experiments.results import analyse
 from acvd.report import cycles, facts, histories
 from acvd.report.gather import Gathered
 from acvd.report.parts import Report, Section
-from acvd.rig.model import Rig
+from acvd.rig.load import RigLike, as_rig
 from acvd.runs.labels import caveats, origin
 from acvd.runs.run import RunLike, as_run
 from acvd.runs.summary import timeline_text
@@ -20,9 +20,11 @@ _HISTORIES = (
 )
 
 
-def build_report(run: RunLike, *, rig: Rig | None = None, tolerance: float = TOLERANCE) -> Report:
+def build_report(
+    run: RunLike, *, rig: RigLike | None = None, tolerance: float = TOLERANCE
+) -> Report:
     """Validate a run, and describe it. ``rig`` and ``tolerance`` are as for ``validate_run``."""
-    run = as_run(run)
+    run, rig = as_run(run), None if rig is None else as_rig(rig)
     gathered = Gathered(run)
     with validated(run, rig, tolerance, gathered.observe) as (validation, traces):
         figures = _figures(gathered, validation, traces) if run.summary["samples"] > 1 else []

@@ -1,7 +1,6 @@
 """What the report draws and lists, gathered in bounded memory."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from acvd.validation.model import AxisModel, Stretch
 from controller.supervisor.states import FAIL_SAFE
 from daq.arrays import Floats
 from daq.recording.batch import Batch
+from daq.recording.events import Event
 from sim.rig.specimen import SIGNALS
 
 QUANTITIES = {
@@ -72,7 +72,7 @@ class Gathered:
             else:
                 self.fail_safe.append([start, end])
 
-    def _add_events(self, events: list[dict[str, Any]]) -> None:
+    def _add_events(self, events: list[Event]) -> None:
         windows = [event for event in events if event["kind"] == "window"]
         times = self.run.time(np.array([event["sample"] for event in windows]))
         for axis in self.run.rig.axes if windows else ():

@@ -10,11 +10,12 @@ from plotly.offline import get_plotlyjs
 
 from acvd.report.build import build_report
 from acvd.report.parts import Report
-from acvd.rig.model import Rig
+from acvd.rig.load import RigLike
 from acvd.runs.run import RunLike
 from acvd.validation.validate import TOLERANCE
 from daq.errors import InputError
 from daq.output import check_output, new_file
+from daq.public import public
 
 
 def render_html(report: Report) -> str:
@@ -24,15 +25,30 @@ def render_html(report: Report) -> str:
     return environment.from_string(source).render(report=report, plotly=get_plotlyjs())
 
 
+@public
 def write_report(
     run: RunLike,
     path: str | PathLike[str],
     *,
-    rig: Rig | None = None,
+    rig: RigLike | None = None,
     tolerance: float = TOLERANCE,
     overwrite: bool = False,
 ) -> Report:
-    """Validate a run and write its report. ``rig`` and ``tolerance`` are ``validate_run``'s."""
+    """Validate a run, and write a report that opens offline.
+
+    Args:
+        run: A run, or its folder.
+        path: The new .html file.
+        rig (default None): A rig or its file, to stand for the specimen; None: the run's own.
+        tolerance (ratio, default 0.2): The largest error of the fitted model that passes.
+        overwrite (default False): Replace a file that exists.
+
+    Returns:
+        The report, with its ``title`` and whether the validation ``passed``.
+
+    Raises:
+        InputError: The folder is not a run, the rig does not fit it, or the file cannot be written.
+    """
     path = Path(path)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report's name must end in .html; a browser prints it as a PDF")

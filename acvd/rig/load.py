@@ -7,13 +7,27 @@ from acvd.rig import consistency
 from acvd.rig.model import FORMAT, Rig
 from acvd.rig.template import render_rig
 from daq.errors import InputError
+from daq.public import public
 from daq.readers.decoding import read_text
 from daq.settings import validate
 from daq.toml import parse_toml
 
+RigLike = Rig | str | PathLike[str]
 
+
+@public
 def load_rig(path: str | PathLike[str] | None = None) -> Rig:
-    """The rig in a file, checked. With no path, the built-in simulated specimen."""
+    """Read and check a rig file.
+
+    Args:
+        path (default None): The file; None: the built-in simulated specimen.
+
+    Returns:
+        The rig, to pass to other functions.
+
+    Raises:
+        InputError: The file cannot be read, or a setting is wrong. The message names the key.
+    """
     if path is None:
         return parse_rig(render_rig(), "the built-in rig")
     rig = parse_rig(read_text(Path(path)), str(path))
@@ -23,6 +37,14 @@ def load_rig(path: str | PathLike[str] | None = None) -> Rig:
         if (value := getattr(rig.broker, key))
     }
     return rig.model_copy(update={"broker": rig.broker.model_copy(update=beside)})
+
+
+def as_rig(rig: RigLike | None) -> Rig:
+    if isinstance(rig, Rig):
+        return rig
+    if rig is None or isinstance(rig, str | PathLike):
+        return load_rig(rig)
+    raise InputError(f"`rig` must be a rig file's name or what load_rig returned, not {rig!r}")
 
 
 def parse_rig(text: str, source: str) -> Rig:

@@ -1,7 +1,34 @@
-"""A recorded event in plain words."""
+"""A run's events: their type, and each in plain words."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, cast
+
+from daq.recording.events import Event
+
+if TYPE_CHECKING:
+    from controller.supervisor.supervisor import Supervisor
+
+
+class RunEvent(Event):
+    """A dictionary with "time" in seconds, "sample" and "kind", and by its kind:
+
+    state        "axis", the supervisor's new "state", and its "cause"
+    mode         "axis", and the "mode" that was commanded
+    window       "indices" in J, by axis and in the order of the modes
+    zeroed       "offsets" in SI units, in the order of the channels
+    action       the "action" that replay applies
+    fault        its alarm's "key", the "cause", and its "recovery": automatic, restart or reset
+    warning      "key" and "cause"
+    cleared      the "key" whose cause has gone
+    experiment   its "phase"; "time_zero" once playing; "outcome" and "cause" once ended
+    interrupted  the "cause" of the control process's end
+    command      "id", "sender", "command", "arguments", and the reply's "ok" and "message"
+    rejected     the "cause" for which a command was ignored
+    note         "sender" and "text"
+    recording    the "run" that was closed
+    """
+
+    time: float
+
 
 _TEXTS = {
     "state": "{axis}: {state} ({cause})",
@@ -23,7 +50,12 @@ _PHASES = {
 }
 
 
-def describe(event: Mapping[str, Any]) -> str | None:
+def events_of(supervisor: "Supervisor") -> list[Event]:
+    """What has happened to it since the last call. Its events are some of a recording's kinds."""
+    return cast(list[Event], supervisor.events())
+
+
+def describe(event: Event) -> str | None:
     """None for events that only replay needs."""
     if event["kind"] != "experiment":
         text = _TEXTS.get(event["kind"])

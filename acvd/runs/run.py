@@ -2,12 +2,12 @@
 
 import contextlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
@@ -15,9 +15,11 @@ from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from acvd.runs import misread_units
 from acvd.runs.create import now
-from acvd.runs.summary import Summary
+from acvd.runs.events import RunEvent
+from acvd.runs.summary import Results, RunSummary, Summary
 from controller.supervisor.states import STATE_NAMES
 from daq.errors import InputError
+from daq.public import public
 from daq.readers.decoding import read_text
 from daq.recording import folder as layout
 from daq.recording.batch import Batch, join
@@ -30,14 +32,49 @@ if TYPE_CHECKING:
 _CHUNK = 50_000  # samples in memory at once
 
 
+class Note(TypedDict):
+    created: str  # ISO 8601
+    author: str
+    text: str
+
+
+@public
 def open_run(folder: str | PathLike[str]) -> "Run":
-    """A recorded run: finished, still being written, or cut short by a crash."""
-    return Run(Path(folder))
+    """Open a run: finished, still being written, or cut short by a crash.
+
+    Args:
+        folder: The run's folder.
+
+    Returns:
+        The run. Samples are read only when they are asked for.
+
+    Raises:
+        InputError: The folder is not a run, or needs a newer release of acvd.
+    """
+    return Run(folder)
 
 
+@public
 class Run:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """A recorded run, as ``open_run`` gives it.
+
+    Args:
+        folder: The run's folder.
+
+    Attributes:
+        folder: The same, as a Path.
+        rate (Hz): Of the samples.
+        simulated: True for anything but real hardware.
+        complete: Whether it was closed properly and still holds all that was written.
+        summary: Its outcome, faults, gaps, peaks and modes: see ``RunSummary``.
+        manifest: The contents of run.json: the device, the experiment and the versions.
+
+    Raises:
+        InputError: The folder is not a run, or needs a newer release of acvd.
+    """
+
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = folder = Path(folder)
         self.manifest = layout.read_manifest(folder)
         self.rate: float = self.manifest["rate"]
         self.simulated: bool = self.manifest["simulated"]
@@ -80,17 +117,21 @@ class Run:
         return bool(sum(1 for _ in batches) == self.manifest["batches"])
 
     @cached_property
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> RunSummary:
         """What ``acvd run --json`` prints: faults, gaps, peaks and each axis's mode timeline."""
         if self.complete and not self.misread_rig:
-            results = self.manifest["summary"]
+            results: Results = self.manifest["summary"]
         else:
             summary = Summary(self.rig, self.rate, self.time_zero)
             for batch in self.batches():
                 summary.add(batch)
             results = summary.result()
-        label = {"run": str(self.folder), "simulated": self.simulated, "complete": self.complete}
-        return label | dict(results)
+        return {
+            "run": str(self.folder),
+            "simulated": self.simulated,
+            "complete": self.complete,
+            **results,
+        }
 
     def time(self, sample: Any) -> Any:
         """Seconds from time zero, for a sample number or an array of them."""
@@ -113,16 +154,32 @@ class Run:
             yield join(held)
         vars(self).setdefault("complete", stored == self.manifest.get("batches"))  # spares a pass
 
-    def events(self) -> list[dict[str, Any]]:
-        """Everything that happened, in order, each with its "time" and "kind"."""
+    def events(self) -> list[RunEvent]:
+        """Everything that happened.
+
+        Returns:
+            The events in order: see ``RunEvent``.
+        """
         batches = read_batches(self.folder / layout.SAMPLES)
         return [{"time": self.time(e["sample"]), **e} for batch in batches for e in batch.events]
 
     def frames(self, signals: Sequence[str] | None = None) -> Iterator["pd.DataFrame"]:
-        """``dataframe()`` in consecutive pieces, for runs too long to hold in memory."""
+        """``dataframe()`` in consecutive pieces, for runs too long to hold in memory.
+
+        Args:
+            signals (default None): The names of the signals to give; None: all.
+
+        Returns:
+            An iterator of tables.
+
+        Raises:
+            InputError: A signal is unknown.
+        """
+        if isinstance(signals, str) or not isinstance(signals, Iterable | None):
+            raise InputError(f"`signals` must be a list of names, not {signals!r}")
         for name in signals or ():
             if name not in self.rig.calibration.names:
-                hint = suggestion(name, self.rig.calibration.names)
+                hint = suggestion(str(name), self.rig.calibration.names)
                 raise InputError(f"{self.folder} has no signal {name!r}{hint}")
         end = None
         for batch in self.batches():
@@ -134,9 +191,17 @@ class Run:
             yield self._frame(self._blank(0, 0), signals)
 
     def dataframe(self, signals: Sequence[str] | None = None) -> "pd.DataFrame":
-        """One row a sample: time, the signals in SI units, and each axis's mode and state.
+        """The run as a table.
 
-        Lost samples are rows of NaN. ``attrs`` holds "units", "simulated" and "complete".
+        Args:
+            signals (default None): The names of the signals to give; None: all.
+
+        Returns:
+            One row a sample: time in s, the signals in SI units, and each axis's mode and state.
+            Lost samples are rows of NaN. ``attrs`` holds "units", "simulated" and "complete".
+
+        Raises:
+            InputError: A signal is unknown.
         """
         import pandas as pd
 
@@ -149,8 +214,12 @@ class Run:
         }
         return frame
 
-    def notes(self) -> list[dict[str, str]]:
-        """Notes added since the run: "created", "author" and "text"."""
+    def notes(self) -> list[Note]:
+        """The notes that were added after the run.
+
+        Returns:
+            The oldest first, each with "created", "author" and "text".
+        """
         path = self.folder / layout.NOTES
         notes = []
         for line in path.read_bytes().splitlines() if path.exists() else ():
@@ -159,6 +228,18 @@ class Run:
         return notes
 
     def add_note(self, text: str, author: str) -> None:
+        """Add a note. The recording itself is left as it is.
+
+        Args:
+            text: The note.
+            author: Who wrote it.
+
+        Raises:
+            InputError: Either is not text.
+            OSError: The folder cannot be written to.
+        """
+        if not (isinstance(text, str) and isinstance(author, str)):
+            raise InputError(f"`text` and `author` must be text, not {text!r} and {author!r}")
         note = {"created": now(), "author": author, "text": text}
         with (self.folder / layout.NOTES).open("a", encoding="utf-8") as file:
             file.write("\n" + json.dumps(note))
@@ -187,4 +268,6 @@ RunLike = Run | str | PathLike[str]
 
 
 def as_run(run: RunLike) -> Run:
+    if not isinstance(run, Run | str | PathLike):
+        raise InputError(f"`run` must be a Run or its folder, not {run!r}")
     return run if isinstance(run, Run) else open_run(run)

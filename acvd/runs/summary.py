@@ -1,18 +1,59 @@
 """A run's headline results, gathered batch by batch."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 from acvd.rig.model import Rig
 from daq.recording.batch import Batch
+from daq.recording.events import Outcome
 
-_PEAKS = {
-    "peak_displacement": "mass_disp",
-    "peak_stroke": "damper_stroke",
-    "peak_force": "damper_force",
-}
+Timeline = list[list[Any]]  # [time in s, mode's name], as JSON has it
+
+
+class Fault(TypedDict):
+    time: float
+    cause: str
+
+
+class AxisSummary(TypedDict):
+    timeline: Timeline
+    peak_displacement: float | None
+    peak_stroke: float | None
+    peak_force: float | None
+
+
+class Results(TypedDict):
+    """As a run's manifest stores them."""
+
+    outcome: Outcome | None
+    start: float
+    end: float
+    samples: int
+    lost_samples: int
+    gaps: list[list[float]]
+    faults: list[Fault]
+    axes: dict[str, AxisSummary]
+    peaks: dict[str, float | None]
+
+
+class RunSummary(Results):
+    """The dictionary that ``acvd run --json`` prints. Values are in SI units.
+
+    run, simulated, complete  the folder, and the run's attributes of those names
+    outcome                   "completed", "aborted" or "fault"; None if no experiment ended
+    start, end                in seconds from time zero
+    samples, lost_samples     how many; "gaps" has the [start, end] of each loss
+    faults                    each with its "time" and "cause"
+    peaks                     every signal's largest magnitude; None if it was never a number
+    axes                      by name: "peak_displacement", "peak_stroke", "peak_force", and the
+                              "timeline" of [time, mode] at the first sample and at each switch
+    """
+
+    run: str
+    simulated: bool
+    complete: bool
 
 
 def timeline_text(timeline: Sequence[Sequence[Any]], most: int | None = 12) -> str:
@@ -28,7 +69,7 @@ class Timelines:
     """Each axis's [time, mode] at the first sample and at every switch."""
 
     def __init__(self, rig: Rig, rate: float, time_zero: int) -> None:
-        self.by_axis: dict[str, list[list[Any]]] = {axis: [] for axis in rig.axes}
+        self.by_axis: dict[str, Timeline] = {axis: [] for axis in rig.axes}
         self._names, self._rate, self._time_zero = rig.valves.modes, rate, time_zero
 
     def add(self, first: int, modes: Any) -> None:
@@ -45,12 +86,12 @@ class Summary:
         self._rig, self._rate, self._time_zero = rig, rate, time_zero
         self._timelines = Timelines(rig, rate, time_zero)
         self._peaks = np.full(len(rig.calibration.names), np.nan)
-        self._faults: list[dict[str, Any]] = []
+        self._faults: list[Fault] = []
         self._gaps: list[list[int]] = []
         self._samples = 0
         self._first: int | None = None
         self._end = time_zero
-        self._outcome: str | None = None
+        self._outcome: Outcome | None = None
 
     def add(self, batch: Batch) -> None:
         if self._first is None:
@@ -72,7 +113,7 @@ class Summary:
             elif event["kind"] == "experiment" and event["phase"] == "ended":
                 self._outcome = event["outcome"]
 
-    def result(self) -> dict[str, Any]:
+    def result(self) -> Results:
         peaks = {
             name: peak if np.isfinite(peak) else None
             for name, peak in zip(self._rig.calibration.names, self._peaks.tolist(), strict=True)
@@ -86,8 +127,12 @@ class Summary:
             "gaps": [[self._time(first), self._time(end)] for first, end in self._gaps],
             "faults": self._faults,
             "axes": {
-                axis: {"timeline": timeline}
-                | {key: peaks.get(f"{signal}_{axis}") for key, signal in _PEAKS.items()}
+                axis: {
+                    "timeline": timeline,
+                    "peak_displacement": peaks.get(f"mass_disp_{axis}"),
+                    "peak_stroke": peaks.get(f"damper_stroke_{axis}"),
+                    "peak_force": peaks.get(f"damper_force_{axis}"),
+                }
                 for axis, timeline in self._timelines.by_axis.items()
             },
             "peaks": peaks,

@@ -102,11 +102,11 @@ def _free_port(host: str, port: int | None) -> int:
     except (OSError, TypeError) as error:
         number = getattr(error, "errno", None)
         if number not in (errno.EADDRINUSE, errno.EACCES):
-            raise InputError(f"--host: {host!r} is not an address of this PC") from None
+            raise InputError(f"`host`: {host!r} is not an address of this PC") from None
         if port is None:
             return _free_port(host, 0)
         problem = "is already in use" if number == errno.EADDRINUSE else "is reserved"
-        raise InputError(f"--port: port {port} {problem}: choose another") from None
+        raise InputError(f"`port`: port {port} {problem}: choose another") from None
 
 
 def _wait_until_serving(process: subprocess.Popen[bytes], address: str, port: int) -> None:

@@ -5,7 +5,6 @@ import itertools
 import time
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from typing import Any
 
 from acvd.realtime.protocol import Answer, Failure, Launch, Order, Quit, Report
 from acvd.rig.model import Rig
@@ -14,6 +13,7 @@ from controller.supervisor.states import FAIL_SAFE
 from controller.supervisor.supervisor import Action, Refused
 from daq.backend import DeviceInfo
 from daq.errors import DeviceError, InputError
+from daq.recording.events import Event
 
 _TICK = 0.25  # s. Silence is counted in ticks, so that a pause of the service is not blamed on it
 _TO_LAUNCH = 600.0  # s; the first start on a PC compiles the controller
@@ -128,20 +128,19 @@ class ControlHost:
         end, lost_at = last.batch.end, time.perf_counter()
         fault = Action("stop" if last.latched else "device-fault", cause=cause)
         self._launch = replace(self._launch, first_sample=end, fault=fault, lost_at=lost_at)
-        recovery = "reset" if last.latched else "restart"
-        events: list[dict[str, Any]] = [
+        events: list[Event] = [
             {
                 "sample": end,
                 "kind": "fault",
                 "key": "control",
                 "cause": cause,
-                "recovery": recovery,
+                "recovery": "reset" if last.latched else "restart",
             },
             {"sample": end, "kind": "interrupted", "cause": cause},
         ]
         await self._report_safe(last, cause, events)
 
-    async def _report_safe(self, last: Report, cause: str, events: list[dict[str, Any]]) -> None:
+    async def _report_safe(self, last: Report, cause: str, events: list[Event]) -> None:
         empty, axes = last.batch.without_samples(), len(last.states)
         self.latest = replace(
             last,

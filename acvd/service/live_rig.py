@@ -4,10 +4,10 @@ import asyncio
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from acvd.home import JOURNAL, RUNS
-from acvd.mqtt.messages import Event
+from acvd.mqtt import messages
 from acvd.realtime.protocol import Report
 from acvd.rig.model import Rig
 from acvd.service.host import ControlHost
@@ -17,6 +17,7 @@ from acvd.service.status.display import Display
 from acvd.service.status.logbook import Logbook
 from acvd.service.status.monitor import Monitor
 from daq.backend import DeviceInfo
+from daq.recording.events import Details, Event, Kind
 
 
 class LiveRig:
@@ -35,8 +36,8 @@ class LiveRig:
         self.monitor = Monitor(rig)
         self.logbook = Logbook(rig.name, data and data / JOURNAL)
         self.on_report: list[Callable[[Report], None]] = []
-        self.on_event: list[Callable[[Event], None]] = []
-        self._unrecorded: list[dict[str, Any]] = []
+        self.on_event: list[Callable[[messages.Event], None]] = []
+        self._unrecorded: list[Event] = []
 
     @property
     def clock(self) -> float:
@@ -47,9 +48,9 @@ class LiveRig:
         inside = self.data is not None and run.is_relative_to(self.data / RUNS)
         return run.relative_to(self.data / RUNS).as_posix() if self.data and inside else str(run)
 
-    def tell(self, kind: str, **details: Any) -> None:
+    def tell(self, kind: Kind, **details: Unpack[Details]) -> None:
         """An event of the service's own. It is recorded with the next samples."""
-        event = {"kind": kind, **details}
+        event: Event = {"sample": 0, "kind": kind, **details}  # the sample is set then
         self._unrecorded = [*self._unrecorded[-1000:], event]
         self._enter(event, self.clock)
 
@@ -60,7 +61,7 @@ class LiveRig:
         elif not cause and self.alarms.is_active(key):
             self.tell("cleared", key=key)
 
-    def _enter(self, event: dict[str, Any], clock: float) -> None:
+    def _enter(self, event: Event, clock: float) -> None:
         self.alarms.follow(event)
         if entry := self.logbook.enter(event, clock):
             for listener in self.on_event:
@@ -84,7 +85,7 @@ class LiveRig:
             self.warn_while("backlog", "the service fell behind, and samples were not recorded")
             self.warn_while("backlog", "")
         if self._unrecorded:
-            own = [{"sample": batch.first, **event} for event in self._unrecorded]
+            own: list[Event] = [{**event, "sample": batch.first} for event in self._unrecorded]
             report = replace(report, batch=replace(batch, events=own + batch.events))
             self._unrecorded = []
         signals = self.rig.calibration.signals(batch.volts, batch.offsets)

@@ -46,7 +46,7 @@ def perform(
             for experiment in experiments:
                 program_for(experiment, rig, device)
             if not device.simulated and not _ask(confirm):
-                raise InputError("the rig was not armed, so nothing has moved: give --arm")
+                raise InputError("the rig was not armed, so nothing has moved: give `arm`")
             if background.running:
                 playing = background.submit(_play(service, experiments, out))
                 _follow(background, playing, progress or (lambda _: None))

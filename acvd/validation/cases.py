@@ -26,7 +26,7 @@ def usual_cases(rig: Rig) -> list[str]:
 
 def parse_case(text: str, rig: Rig) -> Case:
     """A mode, a law, or keys of the rig file's [law]: ``input-energy,window=5,memory=10 s``."""
-    source, settings = f"--case '{text}'", {}
+    source, settings = f"`cases` '{text}'", {}
     for part in text.split(","):
         key, equals, value = (word.strip() for word in part.partition("="))
         if not equals:

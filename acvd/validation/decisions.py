@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from acvd.rig.supervisor import build_supervisor
+from acvd.runs.events import events_of
 from acvd.runs.run import Run
 from acvd.runs.summary import Timelines
 from acvd.validation.check import Check
 from controller.supervisor.states import FAIL_SAFE, STARTUP, STATE_NAMES
 from controller.supervisor.supervisor import Action, Refused
 from daq.recording.batch import Batch
+from daq.recording.events import Event
 
 
 @dataclass(kw_only=True)
@@ -39,8 +41,8 @@ class Replay:
         self._in_step = False  # whether the controller's state is known
         self._samples = self._same = 0
         self._equal = np.zeros((2, len(run.rig.axes)), dtype=np.int64)
-        self._recorded_window: dict[str, Any] | None = None
-        self._replayed_window: dict[str, Any] | None = None
+        self._recorded_window: Event | None = None
+        self._replayed_window: Event | None = None
         self._mismatch: dict[str, Any] | None = None
         self._obstacle: str | None = None
 
@@ -87,7 +89,7 @@ class Replay:
             return
         rows = slice(first - batch.first, end - batch.first)
         recorded, replayed = batch.decisions[rows], supervisor.process(batch.volts[rows])
-        events = supervisor.events()
+        events = events_of(supervisor)
         self._timelines.add(first, replayed[:, 1])
         if np.array_equal(recorded, replayed):
             self._equal += len(recorded)
@@ -110,7 +112,7 @@ class Replay:
                 }
         self._replayed_window = _latest(events, end) or self._replayed_window
 
-    def _describe(self, codes: Any, window: dict[str, Any] | None, axis: str) -> dict[str, Any]:
+    def _describe(self, codes: Any, window: Event | None, axis: str) -> dict[str, Any]:
         modes = self._rig.valves.modes
         return {
             "state": dict(enumerate(STATE_NAMES)).get(codes[0], "unknown"),
@@ -140,7 +142,7 @@ class Replay:
         )
 
 
-def _latest(events: list[dict[str, Any]], sample: int) -> dict[str, Any] | None:
+def _latest(events: list[Event], sample: int) -> Event | None:
     windows = (e for e in reversed(events) if e["kind"] == "window" and e["sample"] <= sample)
     return next(windows, None)
 

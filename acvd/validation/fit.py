@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import tomlkit
 
-from acvd.rig.load import parse_rig
+from acvd.rig.load import RigLike, parse_rig
 from acvd.rig.model import Rig
 from acvd.runs.decimate import Envelope
 from acvd.runs.run import Run, RunLike, as_run
@@ -20,6 +20,7 @@ from acvd.validation.traces import traces_of
 from daq.arrays import Floats
 from daq.errors import InputError
 from daq.output import new_file
+from daq.public import public
 from sim.rig.specimen import SIGNALS
 
 
@@ -58,8 +59,17 @@ class Fit:
         }
         return {"run": str(self.run.folder), "simulated": self.run.simulated, "axes": axes}
 
+    @public
     def write_rig(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
-        """The rig file as it was, comments and all, with the fitted values under each axis."""
+        """Write the rig file as it was, comments and all, with the fitted values under each axis.
+
+        Args:
+            path: The new file.
+            overwrite (default False): Replace a file that exists.
+
+        Raises:
+            InputError: The run determined no parameter, or the file cannot be written.
+        """
         if not any(found.parameters for found in self.axes.values()):
             raise InputError(f"{self.run.folder} determines no parameter, so {path} is not written")
         document: Any = tomlkit.parse(self.rig.text.replace("\r\n", "\n"))
@@ -85,8 +95,22 @@ class Fit:
             file.write(content.encode())
 
 
-def fit_run(run: RunLike, *, rig: Rig | None = None) -> Fit:
-    """Fit each axis's stiffnesses, damping coefficients and friction. Masses are taken as given."""
+@public
+def fit_run(run: RunLike, *, rig: RigLike | None = None) -> Fit:
+    """Fit each axis's stiffnesses, damping coefficients and friction. Masses are taken as given.
+
+    Args:
+        run: A run, or its folder.
+        rig (default None): A rig or its file, to start from; None: the run's own.
+
+    Returns:
+        A fit, with ``to_dict()``, ``write_rig()`` and ``axes``. Each axis has ``undetermined`` and
+        ``parameters``, each of which has a ``value``, an ``uncertainty`` and a ``nominal``, in SI
+        units.
+
+    Raises:
+        InputError: The folder is not a run, the rig does not fit it, or a sensor is reversed.
+    """
     run = as_run(run)
     rig = model_rig(run, rig)
     with traces_of(run) as traces:

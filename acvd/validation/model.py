@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from acvd.rig.load import load_rig
+from acvd.rig.load import RigLike, as_rig, load_rig
 from acvd.rig.model import Rig
 from acvd.runs.labels import SOURCE_RIG, is_imported, is_imposed
 from acvd.runs.run import Run
@@ -36,13 +36,14 @@ class Stretch:
     comparable: Mask  # moving, in a known mode, and past any unknown initial state
 
 
-def model_rig(run: Run, rig: Rig | None) -> Rig:
+def model_rig(run: Run, rig: RigLike | None) -> Rig:
     """The rig whose specimen is to stand for the run's."""
     if rig is None:
         return load_rig(run.folder / SOURCE_RIG) if is_imported(run) else run.rig
+    rig = as_rig(rig)
     if list(rig.modes) != list(run.rig.modes) or not run.rig.axes.keys() <= rig.axes.keys():
         raise InputError(
-            f"--rig must have the run's axes ({', '.join(run.rig.axes)}) "
+            f"`rig` must have the run's axes ({', '.join(run.rig.axes)}) "
             f"and modes ({', '.join(run.rig.modes)})"
         )
     return rig

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from acvd.runs.run import Run
+from daq.recording.events import Event
 
 _NOTICED_WITHIN = 0.1  # s, beyond a channel's stuck_time
 
@@ -25,7 +25,7 @@ class Outages:
         self._run = run
         self._open: dict[str, Outage] = {}
 
-    def add(self, events: list[dict[str, Any]]) -> None:
+    def add(self, events: list[Event]) -> None:
         for event in events:
             what, _, channel = (key := event.get("key", "")).partition(":")
             if what not in ("stuck", "saturated") or channel not in self._run.rig.channels:

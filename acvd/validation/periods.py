@@ -15,6 +15,7 @@ from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.traces import Traces, traces_of
 from daq.arrays import Floats
 from daq.errors import InputError
+from daq.public import public
 from daq.settings import suggestion
 
 # The source's settings for a 2.5 s building (0.1 s, 0.5 Hz), as multiples of that period.
@@ -35,12 +36,24 @@ class PeriodTrack:
     periods: Floats  # NaN where there is no estimate
 
 
+@public
 def track_period(
     run: RunLike, input: str, output: str, *, period: float | None = None
 ) -> PeriodTrack:
-    """The period of whatever turns the signal ``input`` into ``output``.
+    """Follow the period of whatever turns one signal into another.
 
-    ``period`` is about the shortest to expect; by default, the law's ``building_period``.
+    Args:
+        run: A run, or its folder.
+        input: The name of the signal that drives it, such as "table_accel_x".
+        output: The name of its response, such as "mass_disp_x".
+        period (s, default None): About the shortest to expect; None: the law's ``building_period``.
+
+    Returns:
+        A track, with arrays of ``times`` and ``periods`` in s. A period is NaN where the motion was
+        too weak.
+
+    Raises:
+        InputError: The folder is not a run, a signal is unknown, or the period is out of range.
     """
     with traces_of(as_run(run)) as traces:
         return track(traces, input, output, period)
@@ -64,7 +77,7 @@ def track(traces: Traces, input: str, output: str, period: float | None = None) 
             raise InputError(f"{traces.run.folder} has no signal {name!r}{hint}")
     period = traces.rig.law.building_period if period is None else period
     if not 5 * traces.dt <= period <= 1000:
-        raise InputError(f"--period must be from {5 * traces.dt:g} to 1000 s for this run")
+        raise InputError(f"`period` must be from {5 * traces.dt:g} to 1000 s for this run")
     rows = [traces.names.index(name) for name in (input, output)]
     scales = np.maximum(traces.peaks[rows], 1e-30)[:, None]
     times, periods, tracker, end = [np.zeros(0)], [np.zeros(0)], None, None

@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from acvd.rig.model import Rig
+from acvd.rig.load import RigLike
 from acvd.runs.labels import is_imported
 from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.check import Check
@@ -16,6 +16,7 @@ from acvd.validation.physics import Observer, PhysicsCheck, check_physics
 from acvd.validation.traces import Traces
 from acvd.validation.valves import ValveCheck, ValveWatch
 from daq.errors import InputError
+from daq.public import public
 
 TOLERANCE = 0.2
 
@@ -87,13 +88,24 @@ class Validation:
         }
 
 
+@public
 def validate_run(
-    run: RunLike, *, rig: Rig | None = None, tolerance: float = TOLERANCE
+    run: RunLike, *, rig: RigLike | None = None, tolerance: float = TOLERANCE
 ) -> Validation:
-    """Check a run's decisions, valves and physics.
+    """Check a run's decisions, valves and physics. Decisions always replay with its own rig.
 
-    ``rig`` gives another specimen to compare with, such as a fitted one; decisions are always
-    replayed with the run's own rig file. ``tolerance`` is the largest error of the model.
+    Args:
+        run: A run, or its folder.
+        rig (default None): A rig or its file, to stand for the specimen; None: the run's own.
+        tolerance (ratio, default 0.2): The largest error of the fitted model that passes.
+
+    Returns:
+        A validation, with ``passed``, ``problems``, ``notes``, ``unchecked`` and ``to_dict()``. A
+        run that fails is no exception.
+
+    Raises:
+        InputError: The folder is not a run, the rig does not fit it, or the tolerance is out of
+            range.
     """
     with validated(as_run(run), rig, tolerance) as (validation, _):
         return validation
@@ -101,11 +113,11 @@ def validate_run(
 
 @contextmanager
 def validated(
-    run: Run, rig: Rig | None, tolerance: float, observer: Observer | None = None
+    run: Run, rig: RigLike | None, tolerance: float, observer: Observer | None = None
 ) -> Iterator[tuple[Validation, Traces]]:
     """The validation, and the reduced run that it was made from."""
     if not 0 < tolerance <= 1:
-        raise InputError(f"--tolerance must be above 0 and at most 100%, not {tolerance:g}")
+        raise InputError(f"`tolerance` must be above 0 and at most 1 (100%), not {tolerance:g}")
     rig = model_rig(run, rig)
     replay = None if is_imported(run) else Replay(run)
     valves = ValveWatch(run)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from acvd.experiments.closed_loop import ClosedLoop
+from acvd.rig.load import RigLike
 from acvd.rig.model import Rig
 from acvd.runs.decimate import Envelope
 from acvd.runs.labels import is_imported, is_imposed
@@ -17,6 +18,7 @@ from acvd.validation.model import model_rig
 from acvd.validation.traces import Traces, traces_of
 from daq.arrays import Codes, Floats
 from daq.errors import InputError
+from daq.public import public
 from sim.rig.specimen import SIGNALS
 
 _PEAKS = {
@@ -59,11 +61,23 @@ class WhatIf:
         return {"run": str(self.run.folder), "simulated": self.run.simulated, "cases": cases}
 
 
-def what_if(run: RunLike, cases: Sequence[str] = (), *, rig: Rig | None = None) -> WhatIf:
-    """The model's response to the measured table motion in each case, beside the measured one.
+@public
+def what_if(run: RunLike, cases: Sequence[str] = (), *, rig: RigLike | None = None) -> WhatIf:
+    """The model's response to a run's table motion in each case, beside the measured one.
 
-    A case is a mode to hold, a law, or keys of [law], as in "input-energy,window=5". With none,
-    every other law and every mode is tried. ``rig`` gives another specimen and law to start from.
+    Args:
+        run: A run, or its folder.
+        cases (default ()): Each a mode to hold, a law, or keys of [law], as in
+            "input-energy,window=5". With none, every other law and every mode is tried.
+        rig (default None): A rig or its file, for the specimen and the law; None: the run's own.
+
+    Returns:
+        A result with ``to_dict()`` and ``cases``: by name and axis, the ``timeline``, the peaks and
+        ``absorbed_energy`` in SI units, and the ``trips`` that they would cause.
+
+    Raises:
+        InputError: The folder is not a run of the table, the rig does not fit it, or a case is
+            wrong.
     """
     run = as_run(run)
     rig = model_rig(run, rig)

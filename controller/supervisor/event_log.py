@@ -1,6 +1,6 @@
 """Turns changes of the supervisor's numbers into events that people can read."""
 
-from typing import Any
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 
@@ -8,7 +8,27 @@ from controller.supervisor import checks, kernel
 from controller.supervisor.config import Config
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP, STATE_NAMES
 
-Event = dict[str, Any]  # JSON, with at least "sample" and "kind"
+_Kind = Literal["state", "mode", "window", "zeroed", "action", "fault", "warning", "cleared"]
+
+
+class _Details(TypedDict, total=False):
+    axis: str
+    state: str
+    mode: str
+    cause: str
+    key: str
+    recovery: str
+    indices: dict[str, list[float]]
+    offsets: list[float]
+    action: dict[str, Any]
+
+
+class Event(_Details):
+    """Recordings store these as they are."""
+
+    sample: int
+    kind: _Kind
+
 
 _RECOVERY = {
     checks.SELF_CLEARING: "automatic",
@@ -40,7 +60,7 @@ class EventLog:
         events, self._events = self._events, []
         return events
 
-    def add(self, sample: int, kind: str, **details: Any) -> None:
+    def add(self, sample: int, kind: _Kind, **details: Unpack[_Details]) -> None:
         self._events.append({"sample": sample, "kind": kind, **details})
 
     def fault(self, sample: int, key: str, cause: str, severity: int) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.errors import InputError
+from daq.public import public
 from daq.readers.checks import broken_end, checked
 from daq.readers.decoding import decode, read_bytes
 from daq.readers.formats import at2, csmip, esm, jma, knet, lvm, smc, tdms, text, xlsx
@@ -19,15 +20,26 @@ _TEXT_READERS = (lvm.read, knet.read, jma.read, esm.read, smc.read, csmip.read, 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
+@public
 def read_file(path: Path | str, *, unit: str | None = None, dt: float | None = None) -> DataFile:
-    """Read a motion or log file. ``unit`` and ``dt`` supply what the file does not say.
+    """Read a motion or log file, in any format that acvd knows.
 
-    Doubts about the data are in the result's notes; a file that cannot be used is an
-    ``InputError``.
+    Args:
+        path: The file.
+        unit (default None): The values' unit, if the file states none: "g", "gal", or "0.5 g" for
+            what one volt or count is worth.
+        dt (s, default None): The time step, if the file states none.
+
+    Returns:
+        Its ``format``, ``channels``, ``texts`` and ``notes``, which hold any doubts. A channel has
+        a ``name``, ``dt`` in s, and ``values`` in its ``unit``; ``in_si()`` converts it.
+
+    Raises:
+        InputError: The file cannot be used. The message says why.
     """
     given = None if unit is None else option_unit(unit)
     if dt is not None and not (math.isfinite(dt) and dt > 0):
-        raise InputError(f"--dt must be above zero, not {dt:g}")
+        raise InputError(f"`dt` must be above zero, not {dt:g}")
     try:
         # A damaged file can hold 1e308, on which sums overflow; the result is checked instead.
         with np.errstate(all="ignore"):
@@ -90,7 +102,7 @@ def _with_unit(channel: Channel, given: tuple[float, str] | None) -> Channel:
     stated, wanted = si_equivalent(channel.unit), si_equivalent(unit)
     alike = stated and wanted and stated[1] == wanted[1]
     if stated and wanted and alike and not math.isclose(stated[0], size * wanted[0]):
-        return channel.noting(f"--unit is ignored, because the file says {channel.unit}")
+        return channel.noting(f"`unit` is ignored, because the file says {channel.unit}")
     return channel
 
 
@@ -99,7 +111,7 @@ def _with_dt(channel: Channel, dt: float | None) -> Channel:
         channel = replace(channel, dt=None, times=None).noting("the file's time step is impossible")
     if dt is None:
         if channel.dt == 1 and channel.times is None:
-            return channel.noting("a step of 1 s often stands for no timing: --dt replaces it")
+            return channel.noting("a step of 1 s often stands for no timing: `dt` replaces it")
         return channel
     # LabVIEW writes a step of 1 for data without timing, and rounds others to six decimals.
     if channel.dt is None or (
@@ -109,5 +121,5 @@ def _with_dt(channel: Channel, dt: float | None) -> Channel:
     if math.isclose(channel.dt, dt, rel_tol=1e-3):
         return channel
     return channel.noting(
-        f"--dt is ignored, because the file says {channel.dt:g} s; --time-scale stretches time"
+        f"`dt` is ignored, because the file says {channel.dt:g} s; `time_scale` stretches time"
     )

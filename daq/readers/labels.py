@@ -88,8 +88,8 @@ def si_equivalent(unit: str) -> tuple[float, str] | None:
     return (factor(unit, target), target) if target else None
 
 
-def option_unit(text: str, option: str = "--unit") -> tuple[float, str]:
-    """The value of --unit: a unit, or what one of the file's numbers is worth ("0.5 g")."""
+def option_unit(text: str, option: str = "`unit`") -> tuple[float, str]:
+    """A unit that a user gave, or what one of the file's numbers is worth ("0.5 g")."""
     match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)?(.*)", text, re.S)
     assert match
     size, unit = float(match[1] or 1), spelt(match[2])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from daq.arrays import Codes, Floats, Volts
+from daq.recording.events import Event
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Batch:
     volts: Volts  # (sample, channel)
     decisions: Codes  # (sample, 2, axis): the supervisor's state, and the commanded mode
     offsets: Floats  # (channel,) to subtract after calibration
-    events: list[dict[str, Any]] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
     # The controller's state before this batch's samples and actions. Stored only where it
     # cannot be computed from what precedes: at the start, and after lost batches.
     snapshot: Mapping[str, Any] | None = None

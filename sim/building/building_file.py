@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from daq.errors import InputError, InputWarning
+from daq.public import public
 from daq.readers.decoding import read_text
 from daq.settings import suggestion, validate
 from daq.toml import parse_toml
@@ -21,8 +22,19 @@ class _File(Description):
     format: Literal[1]
 
 
+@public
 def load_building(source: str | PathLike[str] = "tower30") -> Building:
-    """``tower30``, ``steel20``, or the building in a file."""
+    """Load a building. A first period that suggests wrong units is an InputWarning.
+
+    Args:
+        source (default 'tower30'): "tower30", "steel20" or a building file.
+
+    Returns:
+        The building.
+
+    Raises:
+        InputError: The file cannot be read, or a value is wrong. The message names the key.
+    """
     if isinstance(source, str) and source in BUILT_IN:
         return BUILT_IN[source]()
     path = Path(source)

@@ -7,12 +7,24 @@ from typing import Self
 from controller.damper import Damper
 from controller.law.settings import LawSettings
 from controller.predictive.settings import PredictiveSettings
+from daq.errors import InputError
+from daq.public import public
 from daq.units import GRAVITY
 
 
+@public
 @dataclass(frozen=True)
 class Tmd:
-    """A passive tuned mass damper."""
+    """A passive tuned mass damper.
+
+    Args:
+        mass (kg): That moves.
+        stiffness (N/m): Of its spring.
+        damping (N·s/m): Its dashpot's coefficient.
+
+    Raises:
+        InputError: A value is out of range.
+    """
 
     mass: float
     stiffness: float
@@ -20,21 +32,39 @@ class Tmd:
 
     def __post_init__(self) -> None:
         if not (0 < self.mass < math.inf and 0 < self.stiffness < math.inf):
-            raise ValueError("the mass and the stiffness must be positive")
+            raise InputError("the mass and the stiffness must be positive")
         if not 0 <= self.damping < math.inf:
-            raise ValueError("the damping coefficient must not be negative")
+            raise InputError("the damping coefficient must not be negative")
 
     @classmethod
+    @public
     def tuned(cls, mass: float, period: float, damping_ratio: float) -> Self:
+        """Size the spring and the dashpot.
+
+        Args:
+            mass (kg): That moves.
+            period (s): Undamped.
+            damping_ratio (ratio): Of critical damping.
+
+        Returns:
+            The damper.
+
+        Raises:
+            InputError: A value is out of range.
+        """
+        if not 0 < period < math.inf:
+            raise InputError(f"`period` must be positive, not {period:g}")
         omega = math.tau / period
         return cls(mass, mass * omega**2, 2 * damping_ratio * mass * omega)
 
     @property
     def period(self) -> float:
+        """Undamped, in seconds."""
         return math.tau * math.sqrt(self.mass / self.stiffness)
 
     @property
     def damping_ratio(self) -> float:
+        """Of critical damping."""
         return self.damping / (2 * math.sqrt(self.mass * self.stiffness))
 
 
@@ -56,7 +86,7 @@ class SensorNoise:
 
     def __post_init__(self) -> None:
         if not all(0 <= level < math.inf for level in (self.accel, self.stroke, self.force)):
-            raise ValueError("noise levels must not be negative")
+            raise InputError("noise levels must not be negative")
 
     def times(self, factor: float) -> Self:
         accel, stroke, force = (factor * level for level in (self.accel, self.stroke, self.force))
@@ -78,7 +108,7 @@ class Acvd:
 
     def __post_init__(self) -> None:
         if not 0 <= self.valve_lag <= 60:
-            raise ValueError("valve_lag must be from 0 to 60 s")
+            raise InputError("valve_lag must be from 0 to 60 s")
 
 
 RoofDamper = tuple[Tmd, ...] | IdealTmd | Acvd  # the empty tuple is the bare building

@@ -9,6 +9,7 @@ from controller.law.build import build_law
 from controller.law.settings import LawSettings
 from controller.predictive.build import build_predictive
 from daq.errors import InputError
+from daq.public import public
 from sim.building import loop
 from sim.building.dampers import Acvd, IdealTmd, RoofDamper
 from sim.building.frame import INPUT, KINETIC, STOREYS, VISCOUS, Frame, build_frame
@@ -23,13 +24,27 @@ _THRESHOLD = 6.0  # times the accelerometer's noise: the predictive law waits fo
 _MOST_STEPS = 50_000_000
 
 
+@public
 def simulate(
     building: Building, motion: Motion, damper: RoofDamper = (), *, step: float | None = None
 ) -> Response:
-    """Shake the building from rest; ``damper`` is a tuple of TMDs, an ideal TMD or an ACVD.
+    """Shake a building from rest. The ground acceleration is linear between its samples.
 
-    The ground acceleration is linear between its samples. ``step`` is the longest integration
-    step, by default the least of 0.01 s, the motion's own step and a 250th of the period.
+    Args:
+        building: What is shaken.
+        motion: The ground's.
+        damper (default ()): What ``roof_damper`` returns, or a tuple of Tmd; (): none.
+        step (s, default None): The longest integration step; None: the least of 0.01 s, the
+            motion's own step and a 250th of the period.
+
+    Returns:
+        The response, in SI units: ``roof_peak``, ``roof_rms``, ``stroke_peak``, ``force_peak``,
+        ``final_period``, ``switches``, ``profiles`` by storey, ``energy``, and the histories
+        ``time``, ``roof_disp``, ``roof_accel``, ``stroke``, ``force``, ``period`` and ``modes``.
+
+    Raises:
+        InputError: There would be too many steps, the controller does not suit the building, or the
+            response overflows.
     """
     if step is None:
         step = min(max(motion.dt, 0.001), building.period / 250)

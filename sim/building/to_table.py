@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.drive import fade
+from daq.public import public
 from sim.building.dampers import RoofDamper
 from sim.building.model import Building
 from sim.building.response import Response
@@ -21,6 +22,7 @@ class RoofMotion:
     response: Response  # of the full-size building
 
 
+@public
 def roof_motion(
     building: Building,
     ground: Motion,
@@ -30,9 +32,21 @@ def roof_motion(
     time_scale: float = 0.5,
     dt: float | None = None,
 ) -> RoofMotion:
-    """The roof's absolute acceleration, times ``scale``, with time times ``time_scale``.
+    """Make the table motion that plays a building's roof.
 
-    ``dt`` is the table motion's step, by default ``time_scale`` times 0.01 s.
+    Args:
+        building: At full size.
+        ground: The ground's motion, at full size.
+        damper (default ()): What ``roof_damper`` returns, or a tuple of Tmd; (): none.
+        scale (ratio, default 0.25): Multiplies the roof's absolute acceleration.
+        time_scale (ratio, default 0.5): Multiplies time.
+        dt (s, default None): The table motion's step; None: ``time_scale`` times 0.01 s.
+
+    Returns:
+        The ``table`` motion, which ends at rest where it began, and the building's ``response``.
+
+    Raises:
+        InputError: A factor is out of range, or ``simulate`` refuses.
     """
     tail = RING_DOWN * building.period
     padded = Motion(ground.name, ground.dt, np.pad(ground.accel, (0, round(tail / ground.dt))))

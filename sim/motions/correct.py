@@ -19,7 +19,7 @@ def trimmed(motion: Motion, start: float = 0.0, end: float | None = None) -> Mot
     end = motion.duration if end is None else min(end, motion.duration)
     if not 0 <= start <= end - motion.dt:
         raise InputError(
-            f"--start and --end must mark out a part of the motion's {motion.duration:g} s"
+            f"`start` and `end` must mark out a part of the motion's {motion.duration:g} s"
         )
     return replace(
         motion, accel=motion.accel[round(start / motion.dt) : round(end / motion.dt) + 1]
@@ -33,7 +33,7 @@ def correct_baseline(motion: Motion, method: Baseline = "rest") -> Motion:
     and a half cycles at most, so any much shorter period survives.
     """
     if method not in ("mean", "linear", "rest"):
-        raise InputError(f"--baseline must be mean, linear or rest, not '{method}'")
+        raise InputError(f"`baseline` must be mean, linear or rest, not '{method}'")
     accel = motion.accel
     if method == "rest":
         return replace(motion, accel=resting(np.ones(len(accel)), motion.dt)(accel))
@@ -47,14 +47,14 @@ def filtered(motion: Motion, highpass: float | None = None, lowpass: float | Non
     After a high-pass the motion starts and ends at rest, and keeps its length.
     """
     nyquist, lowest = 0.5 / motion.dt, 0.5 / motion.duration
-    for option, corner in (("--highpass", highpass), ("--lowpass", lowpass)):
+    for option, corner in (("`highpass`", highpass), ("`lowpass`", lowpass)):
         if corner is not None and not lowest <= corner < nyquist:
             raise InputError(
                 f"{option} must be from {lowest:.3g} Hz to below half the sampling rate, "
                 f"{nyquist:g} Hz, not {corner:g} Hz"
             )
     if highpass and lowpass and highpass >= lowpass:
-        raise InputError("--highpass must be a lower frequency than --lowpass")
+        raise InputError("`highpass` must be a lower frequency than `lowpass`")
     accel = motion.accel
     if lowpass:
         margin = round(2 * _ORDER / lowpass / motion.dt)

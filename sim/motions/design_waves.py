@@ -8,6 +8,7 @@ from scipy import fft
 
 from daq.arrays import Floats
 from daq.errors import InputError
+from daq.public import public
 from sim.motions.integrate import resting
 from sim.motions.motion import Motion
 from sim.motions.noise import random_phases, sample_count
@@ -39,6 +40,7 @@ class SpectrumFit:
         return bool(self.ratios.min() >= 0.85 and mean_error <= 0.02 and self.misfit <= 0.05)
 
 
+@public
 def design_wave(
     *,
     seed: int = 0,
@@ -48,10 +50,23 @@ def design_wave(
     dt: float = 0.01,
     damping_ratio: float = 0.05,
 ) -> Motion:
-    """A wave fitted to ``spectrum`` that starts and ends at rest.
+    """Make a wave that fits a design spectrum, and starts and ends at rest.
 
-    Its Fourier phase is that of the record ``phase``, or else random under ``envelope``.
-    ``duration`` is the record's, or 120 s, unless given.
+    Args:
+        seed (default 0): Of the random phase. The same seed gives the same wave.
+        phase (default None): A record whose Fourier phase is taken instead.
+        spectrum (default notification_1461): A function from an array of periods in s to
+            pseudo-accelerations in m/s². The default is Japan's very rare earthquake.
+        duration (s, default None): Of the wave; None: the record's, or 120 s.
+        dt (s, default 0.01): The time step.
+        damping_ratio (ratio, default 0.05): That ``spectrum`` is for.
+
+    Returns:
+        The wave, as a motion.
+
+    Raises:
+        InputError: A value is out of range, or no period of the spectrum fits the step and
+            duration.
     """
     if duration is None:
         duration = DURATION if phase is None else phase.duration

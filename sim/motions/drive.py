@@ -8,6 +8,7 @@ import numpy as np
 from daq.arrays import Floats
 from daq.errors import InputError
 from daq.output import check_output, write_new
+from daq.public import public
 from daq.readers.labels import ACCELERATION, option_unit, si_equivalent
 from daq.units import GRAVITY
 from sim.motions.integrate import integrate
@@ -17,14 +18,22 @@ Signal = Literal["acceleration", "velocity", "displacement"]
 _SI_UNITS = {"acceleration": ACCELERATION, "velocity": "m/s", "displacement": "m"}
 
 
+@public
 def write_drive(
     path: Path | str, motion: Motion, *, signal: Signal | None = None, unit: str | None = None
 ) -> None:
-    """Write a new file, in the form that its extension names.
+    """Write a motion as a new file.
 
-    ``.csv`` has time and all three signals, or only ``signal``. ``.txt`` is one bare column,
-    acceleration unless ``signal`` says otherwise. ``.at2`` is PEER's format, in g. ``unit``
-    is for one signal, and may be what one number is worth: "25 mm" for 25 mm a volt.
+    Args:
+        path: The file. A .csv has time and all three signals, or only ``signal``; a .txt is one
+            bare column; an .at2 is PEER's format, in g.
+        motion: What to write.
+        signal (default None): Only "acceleration", "velocity" or "displacement".
+        unit (default None): Of that one signal, or what one number is worth, as in "25 mm" for 25
+            mm a volt; None: SI.
+
+    Raises:
+        InputError: The file exists or cannot be written, or the unit does not suit the signal.
     """
     path = Path(path)
     check_drive_file(path, signal, unit)
@@ -49,8 +58,10 @@ def write_drive(
     write_new(path, text)
 
 
-def check_drive_file(path: Path, signal: str | None = None, unit: str | None = None) -> None:
-    """Refuse what ``write_drive`` would, before any long work."""
+def check_drive_file(
+    path: Path, signal: str | None = None, unit: str | None = None, key: str = "`unit`"
+) -> None:
+    """Refuse what ``write_drive`` would, before any long work. Errors call the unit ``key``."""
     if path.suffix.lower() not in (".csv", ".txt", ".at2"):
         raise InputError(f"{path}: a drive signal's name must end in .csv, .txt or .at2")
     if path.suffix.lower() == ".at2" and (
@@ -58,8 +69,8 @@ def check_drive_file(path: Path, signal: str | None = None, unit: str | None = N
     ):
         raise InputError(f"{path}: an AT2 file holds acceleration in g; write .csv or .txt instead")
     if signal is not None and signal not in _SI_UNITS:
-        raise InputError(f"--signal must be one of {', '.join(_SI_UNITS)}, not '{signal}'")
-    _worth(signal or "acceleration", unit)
+        raise InputError(f"`signal` must be one of {', '.join(_SI_UNITS)}, not '{signal}'")
+    _worth(signal or "acceleration", unit, key)
     check_output(path)
 
 
@@ -68,13 +79,13 @@ def write_columns(path: Path, columns: dict[str, Floats]) -> None:
     write_new(path, _csv(columns))
 
 
-def _worth(signal: str, unit: str | None) -> tuple[float, str]:
+def _worth(signal: str, unit: str | None, key: str = "`unit`") -> tuple[float, str]:
     if unit is None:
         return 1.0, _SI_UNITS[signal]
-    size, name = option_unit(unit, "--out-unit")
+    size, name = option_unit(unit, key)
     found = si_equivalent(name)
     if found is None or found[1] != _SI_UNITS[signal]:
-        raise InputError(f"--out-unit: '{unit}' is not a unit of {signal}; see --signal")
+        raise InputError(f"{key}: '{unit}' is not a unit of {signal}; see `signal`")
     return size * found[0], name if size == 1 else f"{size:g} {name}"
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.errors import InputError, InputWarning
+from daq.public import public
 from daq.readers import Channel, DataFile, read_file
 from daq.readers.labels import ACCELERATION, option_unit, si_equivalent
 from daq.units import GRAVITY
@@ -17,6 +18,7 @@ from sim.motions.motion import MAX_SAMPLES, Motion
 _IMPLAUSIBLE = 10 * GRAVITY
 
 
+@public
 def load_motion(
     path: Path | str,
     *,
@@ -26,13 +28,25 @@ def load_motion(
     scale: float = 1.0,
     time_scale: float = 1.0,
 ) -> Motion:
-    """Read a motion. ``unit`` and ``dt`` supply what the file does not say.
+    """Read one acceleration history. Anything doubtful about the file is an InputWarning.
 
-    ``channel`` is a name or a number from 1, and is needed if several could be meant.
-    Anything doubtful about the file is an ``InputWarning``.
+    Args:
+        path: A file in any format that ``read_file`` reads.
+        unit (default None): The values' unit, if the file states none: "g", "gal", or "0.5 g" for
+            what one volt or count is worth.
+        dt (s, default None): The time step, if the file states none.
+        channel (default None): A name, or a number from 1. Needed if several could be meant.
+        scale (ratio, default 1.0): Multiplies the amplitude.
+        time_scale (ratio, default 1.0): Multiplies time.
+
+    Returns:
+        The motion, at a uniform step.
+
+    Raises:
+        InputError: The file cannot be used, or does not say enough. The message says what to give.
     """
     if scale == 0:
-        raise InputError("--scale must not be zero")
+        raise InputError("`scale` must not be zero")
     file = read_file(path, unit=unit, dt=dt)
     try:
         chosen = _only_candidate(file) if channel is None else _named(file, str(channel))
@@ -53,7 +67,7 @@ def _only_candidate(file: DataFile) -> Channel:
     filled = [c for c in file.channels if not np.isnan(c.peak)] or list(file.channels)
     candidates = [c for c in filled if c.in_si().unit == ACCELERATION] or filled
     if len(candidates) > 1:
-        raise InputError(f"choose a channel with --channel: {file.listing(candidates)}")
+        raise InputError(f"choose a channel with `channel`: {file.listing(candidates)}")
     return candidates[0]
 
 
@@ -74,19 +88,19 @@ def _acceleration(channel: Channel, unit: str | None) -> Channel:
     if converted.unit == ACCELERATION:
         given_si = unit and si_equivalent(option_unit(unit)[1])
         if given_si and given_si[1] != ACCELERATION:
-            raise InputError(f"--unit: '{unit}' is not a unit of acceleration")
+            raise InputError(f"`unit`: '{unit}' is not a unit of acceleration")
         return converted
     if channel.unit is None:
-        raise InputError("the file does not state a unit: give --unit, such as g, gal or m/s^2")
+        raise InputError("the file does not state a unit: give `unit`, such as g, gal or m/s^2")
     if unit is not None and converted.unit not in ("m", "m/s", "N", "Pa", "s"):
         size, given = option_unit(unit)
         values = channel.values * size
         calibrated = replace(channel, values=values, unit=given).in_si()
         if calibrated.unit == ACCELERATION:
-            return calibrated.noting(f"1 {channel.unit} is taken as {size:g} {given}, from --unit")
+            return calibrated.noting(f"1 {channel.unit} is taken as {size:g} {given}, from `unit`")
     raise InputError(
         f"channel '{channel.name}' is in {channel.unit}, which is not an acceleration: choose "
-        'another with --channel or, for volts or counts, say what one is worth: --unit "0.5 g"'
+        'another with `channel` or, for volts or counts, say what one is worth: `unit` "0.5 g"'
     )
 
 
@@ -94,7 +108,7 @@ def _uniform(channel: Channel) -> Channel:
     if len(channel.values) < 2:
         raise InputError(f"channel '{channel.name}' has fewer than two samples")
     if (dt := channel.dt) is None:
-        raise InputError("the file does not state a time step: give --dt, such as 0.01")
+        raise InputError("the file does not state a time step: give `dt`, such as 0.01")
     if channel.peak > 1e30:
         raise InputError(f"channel '{channel.name}' reaches {channel.peak:.3g}: it is damaged")
     missing = np.flatnonzero(~np.isfinite(channel.values))

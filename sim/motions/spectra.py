@@ -11,6 +11,7 @@ from controller.compiled import kernel
 from controller.discretise import first_order_hold
 from daq.arrays import Floats
 from daq.errors import InputError
+from daq.public import public
 from sim.motions.motion import Motion
 
 _MAX_REFINEMENT = 32
@@ -32,6 +33,7 @@ class ResponseSpectrum:
     """Absolute."""
 
 
+@public
 def response_spectrum(
     motion: Motion,
     periods: ArrayLike,
@@ -40,18 +42,34 @@ def response_spectrum(
     band_limited: bool | None = None,
     steps_a_period: int = 48,
 ) -> ResponseSpectrum:
-    """The exact response to ``motion``, including the free vibration after it.
+    """The exact peak response of linear oscillators, including their free vibration afterwards.
 
     Published spectra join the samples by straight lines, which loses 3% at ten samples a period
-    and 35% at three. So below ten the band-limited signal is used instead. ``band_limited`` uses
-    it at every period, and is the default for sampling below 50 Hz. Peaks are sought
-    ``steps_a_period`` times a period or more; 48 misses 0.2% at most.
+    and 35% at three. So below ten the band-limited signal is used instead.
+
+    Args:
+        motion: The ground motion.
+        periods (s): Of the oscillators.
+        damping_ratio (ratio, default 0.05): Of critical damping.
+        band_limited (default None): Use the band-limited signal at every period; None: only for
+            sampling below 50 Hz.
+        steps_a_period (default 48): Peaks are sought this often or more; 48 misses 0.2% at most.
+
+    Returns:
+        Arrays by period, in SI units: ``periods``, ``displacement``, ``pseudo_velocity``,
+        ``pseudo_acceleration`` and the absolute ``acceleration``.
+
+    Raises:
+        InputError: A period or the damping ratio is out of range.
     """
-    period = np.atleast_1d(np.array(periods, dtype=np.float64))
+    try:
+        period = np.atleast_1d(np.array(periods, dtype=np.float64))
+    except (TypeError, ValueError):
+        period = np.zeros(0)
     if period.ndim != 1 or not len(period) or not ((period >= 0) & (period <= 1000)).all():
-        raise InputError("the periods must be a list of numbers from 0 to 1000 s")
+        raise InputError("`periods` must be a list of numbers from 0 to 1000 s")
     if not 0 <= damping_ratio < 1:
-        raise InputError(f"the damping ratio must be from 0 to below 1, not {damping_ratio:g}")
+        raise InputError(f"`damping_ratio` must be from 0 to below 1, not {damping_ratio:g}")
     if band_limited is None:
         band_limited = motion.dt > _COARSE
     samples = period / motion.dt

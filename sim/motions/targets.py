@@ -62,17 +62,17 @@ def read_spectrum(path: Path | str, unit: str | None = None) -> TabulatedSpectru
             raise InputError("a spectrum is a column of periods in seconds, then accelerations")
         stated = labels[1][1] or facts_in(rest).unit
         size, name = (
-            (1.0, stated) if stated or unit is None else option_unit(unit, "--spectrum-unit")
+            (1.0, stated) if stated or unit is None else option_unit(unit, "`spectrum_unit`")
         )
         if name is None:
-            raise InputError("the file does not state a unit: give --spectrum-unit, such as g")
+            raise InputError("the file does not state a unit: give `spectrum_unit`, such as g")
         found = si_equivalent(name)
         if found is None or found[1] != ACCELERATION:
             raise InputError(f"the second column must be an acceleration, not in {name}")
         if stated and unit is not None:
-            size_given, given = option_unit(unit, "--spectrum-unit")
+            size_given, given = option_unit(unit, "`spectrum_unit`")
             if size_given != 1 or si_equivalent(given) != found:
-                note = f"{path}: the file's unit, {stated}, is used, not --spectrum-unit {unit}"
+                note = f"{path}: the file's unit, {stated}, is used, not `spectrum_unit` {unit}"
                 warnings.warn(note, InputWarning, stacklevel=2)
         order = np.argsort(columns[0].values)
         return TabulatedSpectrum(

@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from acvd.cli.analysis.options import Overwrite, RunFolder, open_with_warnings
-from acvd.cli.options import Json, command_app
+from acvd.cli.command import App
+from acvd.cli.options import Json
 from acvd.cli.output import print_json, say
 
-app = command_app()
+app = App()
 
 
 @app.command()

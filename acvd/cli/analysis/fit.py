@@ -7,6 +7,7 @@ import typer
 
 from acvd.cli import options
 from acvd.cli.analysis.options import ModelRig, Overwrite, RunFolder, open_with_warnings
+from acvd.cli.command import App
 from acvd.cli.output import out, print_json, print_table, say
 from acvd.tables import Table, cell
 from daq.errors import InputError
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from acvd.validation.fit import Fit
     from acvd.validation.periods import PeriodTrack
 
-app = options.command_app()
+app = App()
 
 
 @app.command()

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from acvd.cli import options
+from acvd.cli.command import App
 from acvd.cli.output import out, print_json
 
-app = options.command_app()
+app = App()
 _SOURCES = {
     "column": "from the log",
     "valves": "from the drive voltages",

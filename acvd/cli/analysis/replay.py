@@ -7,13 +7,14 @@ import typer
 
 from acvd.cli import options
 from acvd.cli.analysis.options import TOLERANCE, Tolerance, tell_about
+from acvd.cli.command import App
 from acvd.cli.output import out, print_json, print_table
 from daq.errors import InputError
 
 if TYPE_CHECKING:
     from acvd.validation.validate import Validation
 
-app = options.command_app()
+app = App()
 
 
 @app.command()

@@ -13,10 +13,11 @@ from acvd.cli.analysis.options import (
     Tolerance,
     open_with_warnings,
 )
-from acvd.cli.options import Json, command_app, quantity
+from acvd.cli.command import App
+from acvd.cli.options import Json, quantity
 from acvd.cli.output import print_json, say
 
-app = command_app()
+app = App()
 
 
 @app.command()

@@ -6,6 +6,7 @@ import typer
 
 from acvd.cli import options
 from acvd.cli.analysis.options import ModelRig, Overwrite, RunFolder, open_with_warnings
+from acvd.cli.command import App
 from acvd.cli.output import out, print_json, print_table, say
 from acvd.tables import Table, cell
 from daq.output import check_plot
@@ -13,7 +14,7 @@ from daq.output import check_plot
 if TYPE_CHECKING:
     from acvd.validation.whatif import WhatIf
 
-app = options.command_app()
+app = App()
 _COLUMNS = {
     "peak_displacement": ("mass [mm]", 1e3),
     "rms_displacement": ("RMS [mm]", 1e3),

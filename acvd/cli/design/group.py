@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import typer
-from typer.core import TyperGroup
+from acvd.cli.command import App, Group
 
 
-class _Methods(TyperGroup):
+class _Methods(Group):
     """Loads the methods, and SciPy with them, only once this group is used."""
 
     def list_commands(self, ctx: Any) -> list[str]:
@@ -21,7 +20,7 @@ class _Methods(TyperGroup):
         return build_command(METHODS[cmd_name]) if cmd_name in METHODS else None
 
 
-app = typer.Typer(cls=_Methods, add_completion=False, no_args_is_help=True)
+app = App(cls=_Methods, no_args_is_help=True)
 
 
 @app.callback()

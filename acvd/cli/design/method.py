@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from acvd.cli.options import Json, Plot, command_app
-from acvd.cli.output import out, print_json, print_table, say, warn
+from acvd.cli.command import App
+from acvd.cli.options import Json, Plot
+from acvd.cli.output import out, print_json, print_table, say, warn, with_flags
 from acvd.design.catalogue import Method
 from acvd.design.forms.inputs import Field
 from acvd.design.forms.tables import document, tables
@@ -80,18 +81,12 @@ def _save(result: Any, options: dict[str, Any]) -> None:
 
 
 def build_command(method: Method) -> Any:
-    def respell(message: str) -> str:
-        return method.respell(message, lambda field: field.option)
-
     def run(**options: Any) -> None:
         if options["curves"] and not options["as_json"]:
             raise InputError("--curves goes with --json")
-        try:
-            result = method.compute(options)
-            _save(result, options)
-        except InputError as error:
-            raise InputError(respell(str(error))) from error
-        warnings = [respell(message) for message in result.warnings]
+        result = method.compute(options)
+        _save(result, options)
+        warnings = [with_flags(message) for message in result.warnings]
         if options["as_json"]:
             print_json(document(result, options["curves"]) | {"warnings": warnings})
         else:
@@ -111,7 +106,7 @@ def build_command(method: Method) -> Any:
     # Typer reads a command's options from its function's signature.
     vars(run)["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    app = command_app()
+    app = App()
     example = f"After {method.source}. Example: {method.command_line(method.example)}"
     app.command(method.name, help=method.summary, epilog=example)(run)
     return typer.main.get_command(app)

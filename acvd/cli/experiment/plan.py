@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from acvd.cli.command import App
 from acvd.cli.experiment import options as shared
-from acvd.cli.options import Json, RigFile, command_app
+from acvd.cli.options import Json, RigFile
 
-app = command_app()
+app = App()
 
 
 @app.command()

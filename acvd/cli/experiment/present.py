@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from acvd.cli.output import out, print_table
+from acvd.cli.output import out, print_table, with_flags
 from acvd.experiments.experiment import Experiment
 from acvd.experiments.predict import Prediction
 from acvd.experiments.resonance.result import ResonanceResult
@@ -29,7 +29,8 @@ _MEASURED = (
 
 def prediction_document(experiment: Experiment, prediction: Prediction) -> dict[str, Any]:
     label = {"kind": experiment.kind, "title": experiment.title}
-    return label | {"duration": experiment.drive.duration} | vars(prediction)
+    warnings = {"warnings": [with_flags(text) for text in prediction.warnings]}
+    return label | {"duration": experiment.drive.duration} | vars(prediction) | warnings
 
 
 def show_prediction(experiment: Experiment, prediction: Prediction, rig: Rig) -> None:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from acvd.cli.command import App
 from acvd.cli.experiment import options as shared
 from acvd.cli.options import (
     Channel,
@@ -13,11 +14,10 @@ from acvd.cli.options import (
     Scale,
     TimeScale,
     Unit,
-    command_app,
     time_step,
 )
 
-app = command_app()
+app = App()
 
 
 @app.command()

@@ -3,16 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-import typer
-from typer.core import TyperGroup
-
+from acvd.cli.command import App, Group
 from acvd.cli.motion.generate import design, noise
 from acvd.cli.motion.prepare import prepare
 from acvd.cli.motion.roof import roof
 from acvd.cli.motion.spectrum import spectrum
 
 
-class _PrepareByDefault(TyperGroup):
+class _PrepareByDefault(Group):
     """``acvd motion FILE`` is short for ``acvd motion prepare FILE``."""
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
@@ -21,9 +19,8 @@ class _PrepareByDefault(TyperGroup):
         return super().resolve_command(ctx, args)
 
 
-app = typer.Typer(
+app = App(
     cls=_PrepareByDefault,
-    add_completion=False,
     no_args_is_help=True,
     help="Make, scale and export drive signals.",
 )

@@ -41,7 +41,7 @@ def check_outputs(
     from sim.motions.drive import check_drive_file
 
     if out:
-        check_drive_file(out, signal, unit)
+        check_drive_file(out, signal, unit, "--out-unit")
     elif signal or unit:
         raise InputError("--signal and --out-unit describe the file of --out, which is missing")
     check_plot(plot)

@@ -48,7 +48,7 @@ def roof(
     from sim.motions.table import table_demand
 
     require_positive("--table-scale", table_scale)
-    require_scales(table_scale, table_time_scale, "--table-")
+    require_scales(table_scale, table_time_scale, "table_")
     channels: list[str | None] = (
         [name.strip() for name in channel.split(",")] if channel else [None]
     )

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from acvd.cli.command import App
 from acvd.cli.motion.options import positive
 from acvd.cli.options import (
     Channel,
@@ -17,7 +18,6 @@ from acvd.cli.options import (
     Plot,
     TimeScale,
     Unit,
-    command_app,
     quantity,
     time_step,
 )
@@ -25,11 +25,12 @@ from acvd.cli.output import err, print_json, say
 from daq.errors import InputError
 from daq.output import check_plot
 
-app = command_app()
+app = App()
 
 
-def _control(text: str, default: str) -> Any:
-    return typer.Option(help=text, show_default=default, rich_help_panel="The ACVD's controller")
+def _control(text: str, default: str, *flag: str) -> Any:
+    panel = "The ACVD's controller"
+    return typer.Option(*flag, help=text, show_default=default, rich_help_panel=panel)
 
 
 @app.command()
@@ -47,7 +48,9 @@ def simulate(
     ] = None,
     law: Annotated[str, _control("List of energy, input-energy, predictive.", "energy")] = "energy",
     valve_lag: Annotated[str | None, _control("From a command to its effect.", "0.1 s")] = None,
-    law_period: Annotated[str | None, _control("The period T0 it is told.", "the true one")] = None,
+    period: Annotated[
+        str | None, _control("The period T0 it is told.", "the true one", "--law-period")
+    ] = None,
     window: Annotated[str | None, _control("Energy laws: window length.", "8 T0")] = None,
     switch_rate: Annotated[str | None, _control("Predictive: switches a second.", "2")] = None,
     force_limit: Annotated[str | None, _control("Predictive: share of weight.", "0.4")] = None,
@@ -81,7 +84,7 @@ def simulate(
         ratios = [quantity("--mass-ratio", item, "") for item in _items("--mass-ratio", mass_ratio)]
     laws: list[Any] = _items("--law", law)
     given = {
-        "period": positive("--law-period", law_period, "s"),
+        "period": positive("--law-period", period, "s"),
         "window": positive("--window", window, "s"),
         "switch_rate": positive("--switch-rate", switch_rate, "1/s"),
         "force_limit": positive("--force-limit", force_limit, ""),

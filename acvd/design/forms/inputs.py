@@ -7,6 +7,7 @@ label.
 import functools
 import inspect
 import re
+import textwrap
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -120,7 +121,7 @@ def _numbers(text: str, si_unit: str) -> list[float]:
 @functools.cache
 def fields_of(function: Callable[..., Any]) -> tuple[Field, ...]:
     found = []
-    for name, parameter in inspect.signature(function).parameters.items():
+    for name, parameter in inspect.signature(inspect.unwrap(function)).parameters.items():
         if get_origin(parameter.annotation) is not Annotated:
             continue
         kind, about = get_args(parameter.annotation)
@@ -150,7 +151,7 @@ R = TypeVar("R", bound=Result)
 
 
 def checked(function: Callable[P, R]) -> Callable[P, R]:
-    """Check the arguments against their annotations, and issue the result's warnings."""
+    """Check and document the arguments by their annotations, and issue the result's warnings."""
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -160,7 +161,28 @@ def checked(function: Callable[P, R]) -> Callable[P, R]:
             warnings.warn(message, InputWarning, stacklevel=2)
         return result
 
+    signature = inspect.signature(function)
+    plain = [p.replace(annotation=p.annotation.__origin__) for p in signature.parameters.values()]
+    vars(call)["__signature__"] = signature.replace(parameters=plain)
+    call.__doc__ = _manual(function, signature.return_annotation.__name__)
     return call
+
+
+def _manual(function: Callable[..., Any], result: str) -> str:
+    lines = []
+    for field in fields_of(function):
+        about = field.about
+        facts = [about.unit or "ratio"] * (field.kind in (float, list))
+        facts += [f"default {field.default!r}"] * (not field.required)
+        choices = f" One of {', '.join(map(repr, field.choices))}." * bool(field.choices)
+        bracket = f" ({', '.join(facts)})" * bool(facts)
+        text = f"{field.name}{bracket}: {about.label}. {about.help}{choices}"
+        lines += textwrap.wrap(text, 92, initial_indent=" " * 4, subsequent_indent=" " * 8)
+    return (
+        f"{inspect.getdoc(function)}\n\nArgs:\n" + "\n".join(lines) + "\n\n"
+        f"Returns:\n    The {result}, in SI units. Its ``warnings`` are InputWarnings too.\n\n"
+        "Raises:\n    InputError: A value is out of range, or the values admit no design."
+    )
 
 
 def outside(what: str, value: float, low: float, high: float, source: str) -> list[str]:

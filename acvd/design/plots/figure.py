@@ -14,6 +14,7 @@ from acvd.design.methods.two_period import TwoPeriodDesign
 from acvd.design.methods.wind import WindDesign
 from acvd.design.plots import adaptive, passive
 from acvd.design.plots.chart import Chart, draw
+from daq.errors import InputError
 
 _CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
     AcvdDesign: adaptive.acvd_charts,
@@ -30,5 +31,17 @@ def charts(result: Result) -> list[Chart]:
 
 
 def plot_design(result: Result) -> Figure:
-    """A Matplotlib figure of what any of the design functions returned."""
+    """Draw a design's charts.
+
+    Args:
+        result: What any of the design functions returned.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: It is not a design.
+    """
+    if type(result) not in _CHARTS:
+        raise InputError(f"`result` must be what a design function returned, not {result!r}")
     return draw(charts(result))

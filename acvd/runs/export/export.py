@@ -9,6 +9,7 @@ from acvd.runs.export.contents import Contents
 from acvd.runs.run import RunLike, as_run
 from daq.errors import InputError
 from daq.output import new_file
+from daq.public import public
 
 _WRITERS = {
     ".csv": arrow.write_csv,
@@ -19,6 +20,7 @@ _WRITERS = {
 FORMATS = tuple(_WRITERS)
 
 
+@public
 def export_run(
     run: RunLike,
     path: str | PathLike[str],
@@ -26,10 +28,18 @@ def export_run(
     signals: Sequence[str] | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Write time, signals (all, by default), modes and states in SI units, a row a sample.
+    """Write time, signals, modes and states in SI units, a row a sample.
 
-    The format follows the extension: .csv, .parquet, .tdms or .mat. Lost samples keep their
-    rows, with a time and no values.
+    Lost samples keep their rows, with a time and no values.
+
+    Args:
+        run: A run, or its folder.
+        path: The new file. Its extension chooses the format: .csv, .parquet, .tdms or .mat.
+        signals (default None): The names of the signals to write; None: all.
+        overwrite (default False): Replace a file that exists.
+
+    Raises:
+        InputError: The folder is not a run, a signal is unknown, or the file cannot be written.
     """
     path = Path(path)
     if (write := _WRITERS.get(path.suffix.lower())) is None:

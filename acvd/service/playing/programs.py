@@ -15,9 +15,9 @@ _STROKE_TRIGGER = 0.1  # of the imposed stroke's peak
 def program_for(experiment: Experiment, rig: Rig, device: DeviceInfo) -> Program:
     simulated = rig.device.kind == "simulated"
     if experiment.speed != 1 and not simulated:
-        raise InputError("--speed: only the simulated rig can run at another speed than 1")
+        raise InputError("`speed`: only the simulated rig can run at another speed than 1")
     if experiment.triggered and simulated:
-        raise InputError("--trigger: the simulated rig has no table controller to wait for")
+        raise InputError("`trigger`: the simulated rig has no table controller to wait for")
     for _, mode in experiment.holds:
         rig.mode_index(mode)
     drive = experiment.drive

@@ -1,11 +1,10 @@
 """Alarms stay until they have been acknowledged and their cause has gone."""
 
 import time
-from collections.abc import Mapping
-from typing import Any
 
 from acvd.mqtt.messages import Alarm
 from controller.supervisor.supervisor import Refused
+from daq.recording.events import Event
 
 # Faults that no check watches. Their cause has gone when fail-safe ends.
 _UNWATCHED = ("stop", "device-fault", "bad-measurement", "control", "offset", "start-up")
@@ -23,7 +22,7 @@ class Alarms:
     def is_active(self, key: str) -> bool:
         return key in self._alarms and self._alarms[key].active
 
-    def follow(self, event: Mapping[str, Any]) -> None:
+    def follow(self, event: Event) -> None:
         kind = event["kind"]
         if kind in ("fault", "warning"):
             key = event["key"]

@@ -8,12 +8,12 @@ import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from acvd.mqtt.messages import Event
 from acvd.runs.events import describe
+from daq.recording import events
 
 _LOG = logging.getLogger("acvd.service")
 
@@ -47,7 +47,7 @@ class Logbook:
         self._sequence = itertools.count()
         self._workers = [_Worker(self._log), *([_Worker(self._append)] if journal else [])]
 
-    def enter(self, event: Mapping[str, Any], clock: float) -> Event | None:
+    def enter(self, event: events.Event, clock: float) -> Event | None:
         if (text := describe(event)) is None:
             return None
         details = {key: value for key, value in event.items() if key not in ("kind", "sample")}

@@ -103,6 +103,6 @@ def _timed(channel: Channel, timing: Timing | None, group: _Segments, place: int
         return channel
     rate = 1 / dt
     if dt < 0.005 and dt == round(dt, 6) != round(dt, 5) and not math.isclose(rate, round(rate)):
-        channel = channel.noting(f"the header's step of {dt:g} s is rounded: --dt can refine it")
+        channel = channel.noting(f"the header's step of {dt:g} s is rounded: `dt` can refine it")
     start = number(group.cell("X0", place), "either") or 0.0
     return Timing(dt, start if math.isfinite(start) else 0.0).apply(channel)

@@ -73,7 +73,7 @@ def facts_in(lines: Sequence[str]) -> Facts:
         unit,
         int(count[1] or count[2]) if count else None,
         time_unit if time_unit in ("s", "ms", "us") else None,
-        (f"the header's factor of {factor[1]} is not applied: --scale does that",)
+        (f"the header's factor of {factor[1]} is not applied: `scale` does that",)
         if factor and to_float(factor[1]) != 1
         else (),
     )

@@ -94,7 +94,7 @@ def test_noise(tmp_path):
         (["roof", RECORD, "--table-time-scale", 1e12], "--table-time-scale must be from"),
         ([RECORD, "--unit", "kN"], "not a unit of acceleration"),
         ([RECORD, "--out", RECORD], "exists"),
-        (["spectrum", RECORD, "--damping-ratio", 5], "damping ratio"),
+        (["spectrum", RECORD, "--damping-ratio", 5], "--damping-ratio"),
         (["design", "--phase", RECORD, "--seed", 1], "give one"),
         (["design", "--duration", "1e9"], "--duration"),
         (["noise", "--period", 2], "--sharpness"),

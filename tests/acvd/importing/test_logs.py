@@ -189,7 +189,7 @@ def test_uneven_times_are_resampled_and_a_pause_is_a_gap(run, tmp_path):
     ("old", "new", "message"),
     [
         (', unit = "gal"', "", "channels.table_accel_x: the log states no unit"),
-        ("dt = 0.01", "", "give --dt"),
+        ("dt = 0.01", "", "give `dt`"),
         ('"gal"', '"mm"', "does not convert to m/s"),
         ('"acc"', '"acl"', "no channel 'acl'; the channels are"),
         ("table_accel_x", "mass_accel_x", "table_accel_x: is missing"),

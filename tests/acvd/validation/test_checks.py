@@ -206,7 +206,7 @@ def test_an_imposed_stroke_validates(tmp_path, error):
 
 
 def test_bad_options_are_refused(run):
-    with pytest.raises(InputError, match="--tolerance"):
+    with pytest.raises(InputError, match="`tolerance`"):
         validate_run(run, tolerance=20)
-    with pytest.raises(InputError, match="--rig must have the run's axes"):
+    with pytest.raises(InputError, match="`rig` must have the run's axes"):
         validate_run(run, rig=make_rig(("y",)))

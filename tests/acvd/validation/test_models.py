@@ -66,7 +66,7 @@ def test_a_what_if_tells_which_limit_would_trip(run):
     ],
 )
 def test_a_bad_case_is_refused(run, case, message):
-    with pytest.raises(InputError, match=f"--case .*{message}"):
+    with pytest.raises(InputError, match=f"`cases` .*{message}"):
         what_if(run, [case])
 
 

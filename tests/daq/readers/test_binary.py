@@ -29,7 +29,7 @@ def test_tdms_with_a_time_channel(read, time):
 
 def test_labview_s_step_of_one_second_gives_way(read):
     content = tdms_bytes([("Rig", "x", A, {"wf_increment": 1.0})])
-    assert "--dt" in read(content).channels[0].notes[0]
+    assert "`dt`" in read(content).channels[0].notes[0]
     assert read(content, dt=0.002).channels[0].dt == 0.002
 
 

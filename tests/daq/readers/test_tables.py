@@ -93,7 +93,7 @@ def test_a_step_or_unit_is_never_guessed(read, text):
 def test_options_do_not_override_the_file(read):
     (channel,) = read("time,acc (g)\n" + TABLE, dt=0.02, unit="gal").channels
     assert (channel.dt, channel.unit) == (0.01, "g")
-    assert [note.split()[0] for note in channel.notes] == ["--unit", "--dt"]
+    assert [note.split()[0] for note in channel.notes] == ["`unit`", "`dt`"]
 
 
 def test_a_preamble_s_g_is_not_given_to_a_displacement(read):

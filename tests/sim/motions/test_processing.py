@@ -80,7 +80,7 @@ def test_mean_and_line_are_removed():
 def test_trimming():
     ramp = Motion("ramp", 0.5, np.arange(10))
     assert trimmed(ramp, 1, 2.5).accel.tolist() == [2, 3, 4, 5]
-    with pytest.raises(InputError, match="--start"):
+    with pytest.raises(InputError, match="`start`"):
         trimmed(ramp, 5)
 
 

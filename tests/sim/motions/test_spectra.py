@@ -89,7 +89,7 @@ def test_a_record_s_phase_places_the_shaking_and_a_table_sets_its_size(tmp_path)
 def test_a_spectrum_s_own_unit_beats_the_option_with_a_warning(tmp_path):
     (tmp_path / "code.csv").write_text("T [s],Sa [gal]\n0.1,800\n2,200\n", encoding="utf-8")
     read_spectrum(tmp_path / "code.csv", "cm/s^2")
-    with pytest.warns(InputWarning, match="not --spectrum-unit g"):
+    with pytest.warns(InputWarning, match="not `spectrum_unit` g"):
         assert read_spectrum(tmp_path / "code.csv", "g").accelerations == pytest.approx([8, 2])
 
 
