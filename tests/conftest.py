@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from sim.building.builtin import tower30
 from sim.motions.design_waves import design_wave
+from tests.support.needs import check_marks
 
 settings.register_profile(
     "seeded",
@@ -20,6 +21,14 @@ settings.load_profile("seeded")
 LAWS = ("energy", "predictive")
 # Folders of long tests go first, so that no worker is left with one at the end.
 LONGEST = ("dashboard", "faults", "project", "cli", "experiments", "service", "emulator", "deploy")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "needs(check, *names): see tests/support/needs.py")
+
+
+def pytest_runtest_setup(item):
+    check_marks(item)
 
 
 def pytest_collection_modifyitems(items):

@@ -3,20 +3,18 @@
 import contextlib
 import os
 import re
-import shutil
 import subprocess
 from urllib.parse import urlsplit
 
 import psutil
-import pytest
 from playwright.sync_api import expect, sync_playwright
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.support.cli import COMMAND
+from tests.support.needs import launch_chromium
 from tests.support.ni import until
 from tests.support.service import free_port
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
 SECRET = "a-secret-for-tests"
 TIMEOUT = 120_000  # ms
 expect.set_options(timeout=TIMEOUT)
@@ -92,12 +90,8 @@ def login_url(dashboard):
 
 @contextlib.contextmanager
 def chromium():
-    with sync_playwright() as playwright:
-        path = CHROMIUM or playwright.chromium.executable_path
-        if not shutil.which(path) and not os.environ.get("CI"):
-            pytest.skip("Chromium is not installed")
-        with contextlib.closing(playwright.chromium.launch(executable_path=path)) as browser:
-            yield browser
+    with sync_playwright() as playwright, contextlib.closing(launch_chromium(playwright)) as found:
+        yield found
 
 
 @contextlib.contextmanager

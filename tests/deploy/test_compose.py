@@ -4,7 +4,6 @@ import contextlib
 import os
 import re
 import shlex
-import shutil
 import socket
 import ssl
 import subprocess
@@ -20,14 +19,11 @@ from acvd.mqtt import messages
 from acvd.mqtt.connection import new_client, run_async
 from acvd.rig.sections import Broker
 from acvd.rig.template import RigTemplate, render_rig
+from tests.support.needs import needs, tool
 from tests.support.shared import ROOT
 
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"], "/usr/sbin"])
-TOOLS = ("docker-compose", "mosquitto", "mosquitto_sub", "openssl", "sh")
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("CI") and not all(shutil.which(tool, path=PATH) for tool in TOOLS),
-    reason=f"needs {', '.join(TOOLS)}",
-)
+pytestmark = needs(tool, "docker-compose", "mosquitto", "mosquitto_sub", "openssl", "sh")
 
 
 @pytest.fixture(scope="module")

@@ -13,14 +13,13 @@ import zipfile
 import psutil
 import pytest
 
+from tests.support.needs import needs, peer, tool
 from tests.support.ni import until
 from tests.support.service import free_port
 from tests.support.shared import ROOT
 
 PACKAGES = ("acvd", "controller", "daq", "dashboard", "sim")
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("CI") and not shutil.which("git"), reason="git is not installed"
-)
+pytestmark = [needs(tool, "git"), needs(peer, "pip", "hatchling")]
 
 
 @pytest.fixture(scope="module")

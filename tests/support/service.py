@@ -2,24 +2,21 @@
 
 import contextlib
 import json
-import os
-import shutil
 import socket
 import subprocess
 import threading
 
 import numpy as np
 import paho.mqtt.client as paho
-import pytest
 
 from acvd.home import read_secret
 from acvd.mqtt import commands
 from acvd.mqtt.messages import Status
 from acvd.rig.load import load_rig
 from acvd.service.background import running
+from tests.support.needs import tool
 from tests.support.ni import changed, until
 
-MOSQUITTO = shutil.which("mosquitto", path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
 QUICK = {
     "supervisor.settling": 0.2,
     "supervisor.offset_time": 0.3,
@@ -53,9 +50,8 @@ def write_sine(path, seconds, amplitude=0.27, frequency=0.45):
 
 @contextlib.contextmanager
 def mosquitto(port):
-    if not MOSQUITTO and not os.environ.get("CI"):
-        pytest.skip("Mosquitto is not installed")
-    with subprocess.Popen([MOSQUITTO, "-p", str(port)], stderr=subprocess.DEVNULL) as process:
+    command = [tool("mosquitto"), "-p", str(port)]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         try:
             until(lambda: listening(port), "Mosquitto")
             yield process

@@ -1,8 +1,5 @@
 """The report, in a real browser with no network."""
 
-import os
-import shutil
-
 import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
@@ -10,6 +7,7 @@ from playwright.sync_api import sync_playwright
 from acvd.report.build import build_report
 from acvd.report.html import render_html, write_report
 from daq.errors import InputError
+from tests.support.needs import launch_chromium
 from tests.support.runs import cut_short, make_rig, rewrite, shake, sweep
 
 SECTIONS = {
@@ -22,13 +20,12 @@ def section(report, title):
     return next(s for s in report.sections if s.title == title)
 
 
-@pytest.mark.skipif(not shutil.which("chromium") and not os.getenv("CI"), reason="no Chromium")
 def test_it_opens_offline_keeps_text_as_text_and_prints(gapped, tmp_path):
     run = cut_short(gapped, tmp_path / "run", 0.97)
     run.add_note("<script>document.title = 'x'</script>", "<i>me</i>")
     report = write_report(run, tmp_path / "report.html")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = launch_chromium(playwright)
         page, heard = browser.new_context(offline=True).new_page(), []
         page.set_default_timeout(200_000)
         page.on("request", lambda request: heard.append(request.url))

@@ -10,7 +10,8 @@ from tests.support.shared import DATA, needs_data
 
 pytestmark = needs_data
 MANIFEST = DATA / "MANIFEST.tsv"
-LINES = MANIFEST.read_text(encoding="utf-8").splitlines() if MANIFEST.exists() else []
+# With no rows at all, pytest would skip the test even in CI.
+LINES = MANIFEST.read_text("utf-8").splitlines() if MANIFEST.exists() else ["path", MANIFEST.name]
 # What these files do not say themselves.
 OPTIONS = {
     "plain_text/elcentro.dat": {"unit": "g"},

@@ -1,4 +1,5 @@
 import math
+import platform
 from dataclasses import replace
 
 import numpy as np
@@ -14,11 +15,14 @@ from sim.building.dampers import Acvd
 from sim.building.model import Building
 from sim.building.simulate import simulate
 from sim.motions.motion import Motion
+from tests.support.needs import peer
 
 
 @pytest.fixture
 def opensees():
-    pytest.importorskip("openseespy.opensees", reason="OpenSeesPy is not installed")
+    if (platform.system(), platform.machine()) != ("Linux", "x86_64"):
+        pytest.skip("OpenSeesPy is a peer only on Linux for x86-64")
+    peer("openseespy.opensees")
     from benchmarks._opensees import run_opensees
 
     return run_opensees

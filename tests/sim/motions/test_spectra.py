@@ -9,6 +9,7 @@ from sim.motions.motion import Motion
 from sim.motions.noise import coloured_noise
 from sim.motions.spectra import response_spectrum
 from sim.motions.targets import read_spectrum
+from tests.support.needs import peer
 from tests.support.shared import EL_CENTRO, needs_data
 
 
@@ -49,7 +50,7 @@ def test_short_periods_are_right_at_any_sampling_rate(rate):
 
 @pytest.mark.parametrize("record", [None, pytest.param(EL_CENTRO[0], marks=needs_data)])
 def test_agrees_with_eqsig(record):
-    pytest.importorskip("eqsig")
+    peer("eqsig")
     from benchmarks.spectra import eqsig_spectrum
 
     motion = load_motion(record) if record else design_wave(seed=1, duration=30)

@@ -3,9 +3,6 @@
 import csv
 import json
 
-import duckdb
-import mat4py
-import nitdms
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +10,7 @@ import pytest
 from acvd.runs import run as run_module
 from acvd.runs.export.export import FORMATS, export_run
 from daq.errors import InputError
+from tests.support.needs import peer
 from tests.support.runs import cut_short, make_rig, shake, sweep
 
 UNITS = {"time": "s", "table_accel_y": "m/s^2", "mass_disp_x": "m", "damper_force_x": "N"}
@@ -36,7 +34,7 @@ def read_csv(path):
 
 
 def read_parquet(path):
-    with duckdb.connect(config={"threads": 1}) as database:
+    with peer("duckdb").connect(config={"threads": 1}) as database:
         rows = database.execute("from read_parquet(?)", [str(path)]).fetchall()
         names = [column[0] for column in database.description]
         query = "select value from parquet_kv_metadata(?) where key = 'acvd'"
@@ -46,7 +44,7 @@ def read_parquet(path):
 
 
 def read_tdms(path):
-    file = nitdms.TdmsFile(path)
+    file = peer("nitdms").TdmsFile(path)
     channels = {name: file["run"][name] for name in (*UNITS, "mode_x")}
     assert channels["mass_disp_x"].wf_increment == 0.01
     names = [entry.split(" = ")[1] for entry in channels["mode_x"].description.split(", ")]
@@ -56,7 +54,7 @@ def read_tdms(path):
 
 
 def read_mat(path):
-    data = mat4py.loadmat(str(path))
+    data = peer("mat4py").loadmat(str(path))
     columns = {name: np.ravel(data[name]) for name in data["units"]}
     modes = named(columns["mode_x"], data["mode_names"])
     return columns, data["units"], modes, data["info"]["simulated"]
