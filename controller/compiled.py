@@ -2,11 +2,16 @@
 
 numba is imported at the first call of any kernel. It takes over 100 MB, which the service
 and most commands do not need, though they import these modules for their types.
+
+With NUMBA_DISABLE_JIT=1 kernels run as plain Python, and must give the same results. So records
+come from ``record_type``, no Python number is divided by zero, the functions of ``math`` stay
+within their domains, and a float32 is widened before it meets a Python float.
 """
 
+import contextlib
 import inspect
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -33,6 +38,13 @@ def inlined(function: _F) -> _F:
     return cast(_F, _Kernel(function, inline=True))
 
 
+def record_type(fields: Sequence[str]) -> np.dtype[np.void]:
+    """Named floats, which a kernel reads and sets as attributes, whether compiled or not."""
+    if taken := [name for name in fields if hasattr(np.record, name)]:
+        raise ValueError(f"NumPy's own attributes would hide the fields {taken}")
+    return np.dtype((np.record, [(name, np.float64) for name in fields]))
+
+
 class _Kernel:
     def __init__(self, function: Any, inline: bool) -> None:
         self.function, self._inline = function, inline
@@ -50,11 +62,15 @@ class _Kernel:
     def _dispatcher(self) -> Any:
         import numba
 
-        options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+        if numba.config.DISABLE_JIT:
+            return np.errstate(all="ignore")(self.function)  # as silent as compiled code
+        options = {"nogil": True, "error_model": "numpy", "_nrt": False}
         dispatcher = numba.njit(**options, forceinline=self._inline)(self.function)
-        # numba would notice a change to this file only, and keep running a callee's old code.
-        sources = sorted({reached.checksum for reached in self._reach(set())})
-        dispatcher._cache._cache_file._source_stamp = tuple(sources)
+        with contextlib.suppress(RuntimeError):  # no folder can be written: compile every time
+            dispatcher.enable_caching()
+            # numba would notice a change to this file only, and keep running a callee's old code.
+            sources = sorted({reached.checksum for reached in self._reach(set())})
+            dispatcher._cache._cache_file._source_stamp = tuple(sources)
         return dispatcher
 
     def _reach(self, found: set["_Kernel"]) -> set["_Kernel"]:

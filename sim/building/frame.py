@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controller.compiled import Floats, kernel
+from controller.compiled import Floats, kernel, record_type
 from sim.building.model import Building
 from sim.building.takeda import Records, build_springs, follow, skeleton
 
@@ -20,9 +20,9 @@ _FIELDS = (
     "mass", "own", "carry",  # acceleration = own + carry × the acceleration of the floor above
     "disp", "velocity",  # relative to the ground; the velocity is half a step behind
     "peak_disp", "square_disp", "peak_accel", "most_drift", "least_drift", "peak_shear",
-    "shape", "secant",  # of the equivalent first mode
+    "ordinate", "secant",  # of the equivalent first mode
 )  # fmt: skip
-FLOOR = np.dtype([(name, np.float64) for name in _FIELDS])
+FLOOR = record_type(_FIELDS)
 INPUT, VISCOUS, STOREYS, KINETIC = range(4)
 
 
@@ -38,7 +38,7 @@ class Frame(NamedTuple):
 def build_frame(building: Building, dt: float) -> Frame:
     """The building at rest."""
     floors = np.zeros(len(building.masses), FLOOR)
-    floors["mass"], floors["shape"] = building.masses, building.mode_shape
+    floors["mass"], floors["ordinate"] = building.masses, building.mode_shape
     return Frame(floors, *build_springs(building), np.zeros(4), building.damping_factor, dt)
 
 
@@ -119,17 +119,17 @@ def equivalent_period(frame: Frame, latest: float) -> float:
     for _ in range(50):  # Stodola's iteration, from the last shape
         shear = 0.0
         for i in range(len(floors)):
-            shear += floors[i].mass * floors[i].shape
+            shear += floors[i].mass * floors[i].ordinate
         disp = cross = square = 0.0
         for i in range(len(floors)):
             f = floors[i]
             disp += shear / f.secant
-            shear -= f.mass * f.shape
-            cross += f.mass * f.shape * disp
+            shear -= f.mass * f.ordinate
+            cross += f.mass * f.ordinate * disp
             square += f.mass * disp * disp
-            f.shape = disp
+            f.ordinate = disp
         for i in range(len(floors)):
-            floors[i].shape /= disp
+            floors[i].ordinate /= disp
         before, latest = latest, math.tau * math.sqrt(square / cross)
         if abs(latest - before) < 1e-5 * latest:
             break

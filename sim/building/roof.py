@@ -6,7 +6,7 @@ A unit's force on the roof is linear in the roof's absolute acceleration a: F = 
 
 import numpy as np
 
-from controller.compiled import kernel
+from controller.compiled import kernel, record_type
 from sim.building.dampers import Acvd, IdealTmd, RoofDamper
 from sim.building.takeda import Record, Records
 
@@ -17,7 +17,7 @@ _FIELDS = (
     "x", "vx", "ax", "y", "vy", "ay", "ax_gain", "ay_gain",
     "force", "absorbed", "input", "peak_stroke", "peak_lower", "peak_upper", "peak_force",
 )  # fmt: skip
-UNIT = np.dtype([(name, np.float64) for name in _FIELDS])
+UNIT = record_type(_FIELDS)
 
 
 def build_units(damper: RoofDamper) -> Records:

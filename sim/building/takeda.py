@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.compiled import Floats, kernel
+from controller.compiled import Floats, kernel, record_type
 from sim.building.model import Building
 
 Record = Any  # one element of a structured array
@@ -34,7 +34,7 @@ _FIELDS = (
     # Turning points held, and the unloading slope, on the positive and the negative side.
     "held_up", "held_down", "unloading_up", "unloading_down",
 )  # fmt: skip
-SPRING = np.dtype([(name, np.float64) for name in _FIELDS])
+SPRING = record_type(_FIELDS)
 
 
 def build_springs(building: Building) -> tuple[Records, Floats]:

@@ -9,7 +9,8 @@ def python(code, folder=None):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
 
 
-def test_a_cached_kernel_follows_a_change_to_its_callee(tmp_path):
+def test_a_cached_kernel_follows_a_change_to_its_callee(tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     caller = "import inner\n@kernel\ndef f(x):\n    return inner.g(x) + 1\n"
     (tmp_path / "outer.py").write_text(HEAD + caller)
     for factor in (2, 3):
