@@ -5,11 +5,12 @@ The names below are the public interface: see docs/python.md.
 
 from typing import TYPE_CHECKING
 
-from acvd import _lazy, _siblings, _version
+from acvd import _homeless, _lazy, _siblings, _version
 
 __version__ = _version.VERSION
 
 _siblings.bind()
+_homeless.redirect_caches()
 
 if TYPE_CHECKING:
     from acvd import buildings as buildings

@@ -1,5 +1,6 @@
 """Where a user's secret and data live when no option names another place."""
 
+import contextlib
 import getpass
 import os
 import platform
@@ -9,6 +10,7 @@ from pathlib import Path
 import filelock
 import platformdirs
 
+from acvd import _homeless
 from daq.errors import InputError
 
 MOTIONS, RUNS, JOURNAL = "motions", "runs", "journal"  # inside the data folder
@@ -18,16 +20,24 @@ _SHORTEST_SECRET = 12
 
 def home() -> Path:
     """Private to this user: the secret, and a lock for each running rig."""
-    folder = Path(os.environ.get("ACVD_HOME") or platformdirs.user_data_dir("acvd", False))
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return folder
+    if not os.environ.get("ACVD_HOME"):
+        with contextlib.suppress(RuntimeError):  # the account has no home folder
+            if _homeless.writable(usual := Path(platformdirs.user_data_dir("acvd", False))):
+                usual.mkdir(mode=0o700, parents=True, exist_ok=True)
+                return usual
+    return _homeless.private_folder()
 
 
 def data_folder(given: Path | None = None) -> Path:
     """Shared by the service and the dashboard. It need not exist."""
     if chosen := given or os.environ.get("ACVD_DATA"):
         return Path(chosen).resolve()
-    return home() / "data" if os.environ.get("ACVD_HOME") else Path.home() / "acvd-data"
+    if os.environ.get("ACVD_HOME"):
+        return home() / "data"
+    usual = _homeless.user_folder() / "acvd-data"
+    if _homeless.writable(usual) or (usual.is_absolute() and os.access(usual, os.R_OK)):
+        return usual
+    return Path.cwd() / usual.name  # never the temporary folder: runs must outlast a restart
 
 
 def user_name() -> str:
