@@ -6,7 +6,10 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/*
 
 COPY . /opt/acvd
-RUN pip install --no-cache-dir /opt/acvd
+# An isolated build would ignore the constraints, and fetch the newest backend.
+RUN pip install --no-cache-dir --constraint /opt/acvd/constraints.txt hatchling \
+    && pip install --no-cache-dir --constraint /opt/acvd/constraints.txt \
+        --no-build-isolation /opt/acvd
 
 # A new volume takes its owner from the folder that it is mounted on.
 RUN useradd --uid 1000 --create-home acvd \
