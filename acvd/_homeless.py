@@ -55,10 +55,3 @@ def redirect_caches() -> None:
         for variable, name in wanted.items():
             if not os.environ.get(variable):
                 os.environ[variable] = str(private_folder().resolve() / "cache" / name)
-
-
-def home_variable() -> dict[str, str]:
-    """For a child process that cannot start unless some home folder is named, as Streamlit."""
-    if user_folder().is_absolute():
-        return {}
-    return {"USERPROFILE" if sys.platform == "win32" else "HOME": str(private_folder().resolve())}

@@ -40,6 +40,15 @@ def data_folder(given: Path | None = None) -> Path:
     return Path.cwd() / usual.name  # never the temporary folder: runs must outlast a restart
 
 
+def home_variables() -> dict[str, str]:
+    """For a child process that cannot do without a home folder, as Streamlit cannot."""
+    if _homeless.writable(_homeless.user_folder()):
+        return {}
+    # ACVD_HOME too, or the child would look for the secret under its new home folder.
+    names = "ACVD_HOME", "USERPROFILE" if os.name == "nt" else "HOME"
+    return dict.fromkeys(names, str(home().resolve()))
+
+
 def user_name() -> str:
     """Who sends a command, unless they give a name."""
     try:

@@ -15,8 +15,7 @@ from pathlib import Path
 import psutil
 from pydantic import BaseModel
 
-from acvd._homeless import home_variable
-from acvd.home import read_secret
+from acvd.home import home_variables, read_secret
 from acvd.launch.ports import try_port
 from acvd.mqtt.connection import new_client, run_async
 from acvd.rig.model import Rig
@@ -75,7 +74,7 @@ def start_dashboard(
     # -P keeps the user's folder off the path. Ctrl-C goes to the parent, which ends the child.
     process = subprocess.Popen(
         [sys.executable, "-P", str(_SERVER)],
-        env=os.environ | home_variable() | {VARIABLE: settings.model_dump_json()},
+        env=os.environ | home_variables() | {VARIABLE: settings.model_dump_json()},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         start_new_session=True,

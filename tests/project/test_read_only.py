@@ -62,14 +62,16 @@ def test_processes_share_one_private_folder(python, tmp_path, variables):
     assert not list((tmp_path / "work").iterdir())  # such as a folder called ~
 
 
-def test_streamlit_is_given_a_home_folder(python, tmp_path):
+def test_streamlit_is_given_a_home_folder_and_the_same_secret(python):
     code = """
-import os, acvd._homeless
-os.environ.update(acvd._homeless.home_variable())
+import os
+from acvd import home
+secret = home.ensure_secret()
+os.environ.update(home.home_variables())
 from streamlit import config
-print(config.get_option("server.port"))
+print(config.get_option("server.port"), home.read_secret() == secret)
 """
-    assert python(code) == ["8501"]
+    assert python(code) == ["8501", "True"]
 
 
 def test_a_kernel_runs_with_nowhere_to_be_cached(python, tmp_path):
