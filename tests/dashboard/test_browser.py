@@ -1,7 +1,9 @@
 """A test day in a real browser, with the real service and its embedded broker."""
 
 import io
+import json
 import re
+import shutil
 import zipfile
 
 import numpy as np
@@ -309,6 +311,82 @@ def test_runs_are_searched_overlaid_annotated_and_downloaded(lab, page):
     with zipfile.ZipFile(io.BytesIO(fetch(first, "zip").body())) as archive:
         assert f"{first}/samples.arrows" in archive.namelist()
     assert [fetch(*bad).status for bad in (("../motions", "zip"), (first, "exe"))] == [404, 400]
+
+
+def copy_run(lab, source, name, title):
+    folder = shutil.copytree(lab.data / "runs" / source, lab.data / "runs" / name)
+    manifest = open_run(folder).manifest
+    manifest["experiment"]["title"] = title
+    (folder / "run.json").write_text(json.dumps(manifest))
+
+
+def notes_of(lab, name):
+    return [note["text"] for note in open_run(lab.data / "runs" / name).notes()]
+
+
+def shows_run(page, name):
+    expect(page.get_by_test_id("stMain").get_by_text(name, exact=True)).to_be_visible()
+    page.wait_for_function("name => new URL(location).searchParams.get('run') === name", arg=name)
+
+
+def listed(page, name):
+    return page.locator(".st-key-run-list").get_by_text(f"· {name} ·")
+
+
+def add_note(page, text):
+    page.get_by_label("New note").fill(text)
+    button(page, "Add the note").click()
+    expect(page.get_by_role("cell", name=text)).to_be_visible()
+
+
+def test_runs_with_one_title_each_open_and_keep_their_own_notes(lab, page):
+    source = record(lab, "twin")
+    titles = {"twin-1": "El Centro", "twin-2": "El Centro", "twin-3": " El  Centro"}
+    for name, title in titles.items():
+        copy_run(lab, source, name, title)
+    for name in titles:
+        page.goto(f"{lab.url}runs?run={name}")
+        page.get_by_role("tab", name="Notes").click()
+        add_note(page, f"{name} by address")
+        assert notes_of(lab, name) == [f"{name} by address"]
+    expect(page.get_by_role("radio", name=re.compile("^El Centro$"))).to_have_count(3)
+    for name in titles:
+        page.get_by_label("New note").fill("meant for the run before")
+        listed(page, name).click()
+        shows_run(page, name)
+        expect(page.get_by_role("cell", name=f"{name} by address")).to_be_visible()
+        expect(page.get_by_label("New note")).to_be_empty()
+        add_note(page, f"{name} by click")
+    for name in titles:
+        assert notes_of(lab, name) == [f"{name} by address", f"{name} by click"]
+
+
+def test_a_new_run_disturbs_neither_the_overlay_nor_a_note_being_typed(lab, browser):
+    first = record(lab, "again")
+    copy_run(lab, first, "other", "Another")
+    link = SlowLink()
+    with visiting(browser, login_url(lab.shown), link.intercept) as page:
+        expect(button(page, "· operator")).to_be_visible()
+        page.goto(f"{lab.url}runs?run={first}")
+        chart = page.locator(".js-plotly-plot")
+        choose(page, "Overlay", "other: Another")
+        page.keyboard.press("Escape")
+        expect(chart).to_contain_text("other (simulated)")
+        record(lab, "newer")
+        expect(listed(page, "newer")).to_be_visible()
+        expect(page.get_by_test_id("stMultiSelect").last).to_contain_text("other: Another")
+
+        page.get_by_role("tab", name="Notes").click()
+        page.get_by_label("New note").press_sequentially("begun ")
+        record(lab, "newest")
+        expect(listed(page, "newest")).to_be_visible()
+        page.keyboard.type("and ended")
+        link.hold()  # so the form is still there when another run has been chosen
+        listed(page, "other").click()
+        button(page, "Add the note").click()
+        until(lambda: page.evaluate(REPAINTED) or notes_of(lab, first), "the note")
+        link.release()
+    assert (notes_of(lab, first), notes_of(lab, "other")) == (["begun and ended"], [])
 
 
 def test_text_from_users_stays_text(lab, page):

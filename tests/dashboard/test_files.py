@@ -1,6 +1,7 @@
 """Uploads, the list of runs, and thinning for charts."""
 
 import json
+import os
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from daq.errors import InputError
 from dashboard.views.experiment.library import list_files, store
 from dashboard.views.runs.catalogue import list_runs
+from dashboard.views.stamps import stamps
 from dashboard.views.thinning import thin
 
 RECORD = b"time [s],accel [g]\n0,0\n0.01,0.1\n0.02,0\n"
@@ -60,6 +62,16 @@ def test_nested_unfinished_and_damaged_runs_are_all_listed(tmp_path):
     listed = [(entry.name, entry.outcome) for entry in entries]
     assert listed == [("crashed", "unfinished"), ("plan/1", "aborted"), ("torn", "damaged")]
     assert [entry.name for entry in entries if entry.matches("kobe ABORTED")] == ["plan/1"]
+
+
+def test_a_file_replaced_by_one_of_the_same_age_and_size_is_read_again(tmp_path):
+    for name in "ab":
+        (tmp_path / name).write_text(name)
+        os.utime(tmp_path / name, (1e9, 1e9))
+    before = stamps(tmp_path, ["a"])
+    assert stamps(tmp_path, ["missing", "a"]) == before
+    (tmp_path / "b").replace(tmp_path / "a")
+    assert stamps(tmp_path, ["a"]) != before
 
 
 def test_thinning_keeps_spikes_and_gaps():

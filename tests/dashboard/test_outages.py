@@ -1,6 +1,7 @@
 """The broker, the service and the dashboard each die, and the page says so and then heals."""
 
 import contextlib
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -123,3 +124,13 @@ def test_another_pc_chooses_between_rigs_with_no_secret_or_data_folder(lab, brow
         for title, lost in (("Runs", "no run can be opened"), ("Experiment", "no motion can be")):
             open_page(page, title)
             expect(page.get_by_text(lost)).to_be_visible()
+
+        def scale_on(rig):
+            page.get_by_role("combobox", name="Rig").select_option(rig)
+            expect(page.locator("acvd-launcher")).to_have_attribute("data-json", re.compile(rig))
+            return page.get_by_label("Scale", exact=True)
+
+        scale_on("tower").fill("7")
+        page.keyboard.press("Enter")
+        expect(scale_on("specimen")).to_have_value("1")
+        expect(scale_on("tower")).to_have_value("7")

@@ -7,6 +7,7 @@ import streamlit as st
 
 from acvd.mqtt.messages import Status
 from acvd.rig.model import Rig
+from dashboard.views import session
 from dashboard.views.experiment.library import is_plan
 
 Arguments = dict[str, Any]
@@ -14,8 +15,13 @@ _SEPARATOR = r"[,;]?\s+|;|,(?=\d*\.)"  # not the comma of "1,5", which is then r
 _AUTOMATIC = "automatic control"  # a mode's name has no space
 
 
+def key(name: str) -> str:
+    """Each rig has its own inputs: a scale that suits one must not be carried to another."""
+    return f"experiment.{session.rig_name()}.{name}"
+
+
 def _kept(name: str) -> dict[str, Any]:
-    return {"key": f"experiment.{name}", "persist_state": "session"}
+    return {"key": key(name), "persist_state": "session"}
 
 
 def _text(label: str, name: str, placeholder: str, help: str | None = None) -> str | None:
@@ -69,9 +75,9 @@ def earthquake(rig: Rig, files: list[str]) -> Arguments | None:
 
 def _coverage(rig: Rig, kind: str) -> Arguments:
     return {
-        key: st.multiselect(key.title(), list(names), placeholder="all", **_kept(f"{kind}.{key}"))
+        part: st.multiselect(part.title(), [*names], placeholder="all", **_kept(f"{kind}.{part}"))
         or None
-        for key, names in (("modes", rig.modes), ("axes", rig.axes))
+        for part, names in (("modes", rig.modes), ("axes", rig.axes))
     }
 
 

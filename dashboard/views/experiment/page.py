@@ -16,6 +16,7 @@ from dashboard.views.experiment import forms, prediction
 from dashboard.views.experiment.library import list_files
 from dashboard.views.experiment.preview import Step, drive_signal, preview
 from dashboard.views.experiment.upload import choose_uploaded, uploader
+from dashboard.views.stamps import Stamps, stamps
 from dashboard.views.text import errors_shown, literal, missing_folder, table
 
 
@@ -41,7 +42,7 @@ def render() -> None:
 
 def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
     choose_uploaded()
-    st.session_state.setdefault("experiment.kind", "earthquake")
+    st.session_state.setdefault(forms.key("kind"), "earthquake")
     kind = st.segmented_control(
         "Experiment",
         list(forms.FORMS),
@@ -49,7 +50,7 @@ def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
         required=True,
         label_visibility="collapsed",
         width="stretch",
-        key="experiment.kind",
+        key=forms.key("kind"),
         persist_state="session",
     )
     if kind in ("earthquake", "plan"):
@@ -65,16 +66,14 @@ def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
 
 
 @st.cache_data(max_entries=20, show_spinner="Simulating it")
-def _preview(arguments: dict[str, Any], rig: str, folder: Path, stamps: object) -> list[Step]:
-    """``stamps`` changes when a file does."""
+def _preview(arguments: dict[str, Any], rig: str, folder: Path, version: Stamps) -> list[Step]:
     return worker.compute(preview, arguments, rig, folder)[0]
 
 
 def _show(arguments: dict[str, Any], rig: Rig, folder: Path, files: list[str]) -> dict[str, Any]:
     """Returns what the start button needs."""
     used = files if arguments["kind"] == "plan" else {*arguments.get("motions", ())} & {*files}
-    stamps = [(folder / name).stat().st_mtime_ns for name in sorted(used)]
-    steps = _preview(arguments, rig.text, folder, stamps)
+    steps = _preview(arguments, rig.text, folder, stamps(folder, used))
     warnings = [
         f"step {number}: " * (len(steps) > 1) + warning
         for number, step in enumerate(steps, 1)
@@ -92,6 +91,7 @@ def _show(arguments: dict[str, Any], rig: Rig, folder: Path, files: list[str]) -
                 literal(f"Drive signal in {axis.upper()}"),
                 make,
                 f"drive-{axis}.csv",
+                key=f"experiment.drive.{axis}",
                 on_click="ignore",
                 icon=":material/download:",
             )

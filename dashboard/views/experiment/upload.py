@@ -8,6 +8,7 @@ from acvd.rig.model import Rig
 from daq.errors import InputError
 from dashboard import worker
 from dashboard.views import session
+from dashboard.views.experiment import forms
 from dashboard.views.experiment.library import is_plan, store
 from dashboard.views.text import literal
 
@@ -45,8 +46,8 @@ def uploader(folder: Path, rig: Rig) -> None:
     choices = {_OUTCOME: outcome, _ROUND: st.session_state.get(_ROUND, 0) + 1}
     if motions := [name for name in names if not is_plan(name)]:
         for i, axis in enumerate(rig.axes):
-            choices[f"experiment.motion.{axis}"] = motions[i] if i < len(motions) else None
+            choices[forms.key(f"motion.{axis}")] = motions[i] if i < len(motions) else None
     if plans := [name for name in names if is_plan(name)]:
-        choices |= {"experiment.kind": "plan", "experiment.plan": plans[0]}
+        choices |= {forms.key("kind"): "plan", forms.key("plan"): plans[0]}
     st.session_state[_CHOICES] = choices
     st.rerun()

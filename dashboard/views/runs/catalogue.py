@@ -7,6 +7,7 @@ from pathlib import Path
 
 from acvd.runs.run import open_run
 from daq.recording.folder import MANIFEST, NOTES
+from dashboard.views.stamps import Stamps, stamps
 
 _DEPTH = 3  # a plan's steps are in its folder, and users sort runs into folders of their own
 
@@ -32,24 +33,15 @@ def list_runs(folder: Path) -> list[Entry]:
     for root, folders, files in os.walk(folder):
         relative = Path(root).relative_to(folder)
         if MANIFEST in files and relative.parts:
-            stamps = tuple(stamp(Path(root, name)) for name in (MANIFEST, NOTES))
-            entries.append(_read(Path(root), relative.as_posix(), stamps))
+            version = stamps(Path(root), (MANIFEST, NOTES))
+            entries.append(_read(Path(root), relative.as_posix(), version))
         if len(relative.parts) >= _DEPTH:
             folders.clear()
     return sorted(entries, key=lambda entry: (entry.created, entry.name), reverse=True)
 
 
-def stamp(path: Path) -> tuple[int, int] | None:
-    """Changes when the file does."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size
-
-
 @lru_cache(maxsize=10_000)
-def _read(folder: Path, name: str, _: object) -> Entry:
+def _read(folder: Path, name: str, _: Stamps) -> Entry:
     try:
         run = open_run(folder)
         manifest, experiment = run.manifest, run.manifest["experiment"]

@@ -13,7 +13,7 @@ from dashboard.views.runs import reading
 from dashboard.views.runs.cache import read
 from dashboard.views.runs.catalogue import Entry
 from dashboard.views.runs.histories import show_histories
-from dashboard.views.text import amount, literal, table
+from dashboard.views.text import amount, errors_shown, literal, table
 
 _MOST_EVENTS = 2000
 
@@ -31,19 +31,21 @@ def show_run(root: Path, entry: Entry, entries: list[Entry]) -> None:
                 query = urlencode({"run": entry.name, "as": suffix})
                 st.link_button(name, f"/acvd/download?{query}", width="stretch")
     run = read(reading.overview, folder)
+    # A fixed place, so that a run's ending does not rebuild the tabs under someone who is typing.
+    warning = st.empty()
     if trouble := _trouble(run):
-        st.warning(literal(" ".join(trouble)), icon=":material/warning:")
+        warning.warning(literal(" ".join(trouble)), icon=":material/warning:")
     tabs = st.tabs(["Charts", "Report", "Events", "Notes"], key="runs.tab", on_change="rerun")
     with next(tab for tab in tabs if tab.open):
         if tabs[0].open:
             show_histories(root, entry, run, entries)
             _peaks(run)
         elif tabs[1].open:
-            _report(read(reading.report, folder))
+            _report(read(reading.report, folder), entry.name)
         elif tabs[2].open:
             _events(run)
         else:
-            _notes(folder, run)
+            _notes(folder, entry.name, run)
 
 
 def _trouble(run: reading.Overview) -> list[str]:
@@ -72,7 +74,7 @@ def _peaks(run: reading.Overview) -> None:
     table(["Axis", "Peak displacement", "Peak stroke", "Peak force", "Mode changes"], rows)
 
 
-def _report(report: Report) -> None:
+def _report(report: Report, name: str) -> None:
     if report.passed:
         st.success("This run passed its validation.", icon=":material/check_circle:")
     else:
@@ -86,7 +88,7 @@ def _report(report: Report) -> None:
         for each in section.tables:
             table(each.columns, each.rows, tones=dict.fromkeys(each.flagged, "bad"))
         for i, figure in enumerate(section.figures):
-            charts.show(figure, f"runs.report.{number}.{i}", themed=False)
+            charts.show(figure, f"runs.report.{number}.{i}.{name}", themed=False)
         for image in section.images:
             st.image(image)
 
@@ -103,13 +105,23 @@ def _events(run: reading.Overview) -> None:
         st.caption(f"The first {len(events)} of {len(run.events)} events.")
 
 
-def _notes(folder: Path, run: reading.Overview) -> None:
+def _add_note(folder: Path, key: str) -> None:
+    """A callback, so the note goes to the run under which it was typed, whichever is open now."""
+    text = st.session_state[key].strip()
+    if text and (author := session.writer("add a note")):
+        with errors_shown():
+            open_run(folder).add_note(text, author.name)
+
+
+def _notes(folder: Path, name: str, run: reading.Overview) -> None:
     recorded, listing = open_run(folder), st.container()
-    if author := session.writer("add a note"):
-        with st.form("runs.note", clear_on_submit=True, border=False):
-            text = st.text_area("New note", max_chars=4000).strip()
-            if st.form_submit_button("Add the note", type="primary") and text:
-                recorded.add_note(text, author.name)
+    if session.writer("add a note"):
+        key = f"runs.note.{name}"
+        with st.form(f"runs.form.{name}", clear_on_submit=True, border=False):
+            st.text_area("New note", max_chars=4000, key=key)
+            st.form_submit_button(
+                "Add the note", type="primary", on_click=_add_note, args=(folder, key)
+            )
     rows = [(f"at {time:.1f} s", text) for time, kind, text in run.events if kind == "note"]
     rows += [
         (note["created"][:16].replace("T", "\u00a0"), f"{note['author']}: {note['text']}")

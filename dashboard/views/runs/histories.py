@@ -20,15 +20,16 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
     axes = list(run.summary["axes"])
     others = {other.name: other for other in entries if other != entry}
     left, middle, right = st.columns([1, 6, 3])
-    axis = left.selectbox("Axis", axes, format_func=str.upper)
+    axis = left.selectbox("Axis", axes)
     usual = [name for signal in _USUAL if (name := f"{signal}_{axis}") in run.units]
     signals = middle.multiselect("Signals", sorted(run.units), usual, max_selections=8)
     overlaid = right.multiselect(
         "Overlay",
         list(others),
-        format_func=lambda name: f"{name}: {others[name].title}",
+        format_func=lambda name: _option(others[name]),
         max_selections=4,
         placeholder="other runs",
+        key=f"runs.overlay.{entry.name}",
     )
     shown = [(entry, run)]
     for name in overlaid:
@@ -47,6 +48,7 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
         (first, float(last)),
         0.1,
         "%.1f s",
+        key=f"runs.span.{entry.name}",
     )
     units = {name: shown_unit(run.units[name]) for name in signals}
     titles = [f"{name} [{unit}]" if unit else name for name, (_, unit) in units.items()]
@@ -70,4 +72,9 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
     figure.update_xaxes(range=[start, end], ticksuffix=" s")
     figure.update_yaxes(type="category", categoryarray=sorted(modes), row=len(titles) + 1)
     with chart:
-        charts.show(figure, "runs.histories")
+        charts.show(figure, f"runs.histories.{entry.name}")
+
+
+def _option(entry: Entry) -> str:
+    """Streamlit knows an option only by its label. The last ": " ends the name, so none repeats."""
+    return f"{entry.name}: " + entry.title.replace(": ", ":\u00a0")

@@ -1,6 +1,7 @@
 """Search the recorded runs, and open one."""
 
 import re
+from urllib.parse import quote
 
 import streamlit as st
 
@@ -53,7 +54,7 @@ def _choose(entries: list[Entry]) -> Entry | None:
         name = st.radio(
             "Runs",
             names,
-            format_func=lambda name: literal(found[name].title),
+            format_func=lambda name: _label(found[name]),
             captions=[_caption(found[name]) for name in names],
             label_visibility="collapsed",
             key="runs.open",
@@ -63,6 +64,12 @@ def _choose(entries: list[Entry]) -> Entry | None:
         st.query_params["run"] = name
     st.caption(f"{len(names)} of {len(entries)} runs")
     return found[name]
+
+
+def _label(entry: Entry) -> str:
+    """Streamlit knows an option only by its label, and titles repeat. So the label also holds
+    the folder, as a Markdown link definition, which is not drawn."""
+    return f"{literal(entry.title)}\n\n[run]: /{quote(entry.name)}"
 
 
 def _caption(entry: Entry) -> str:
