@@ -29,7 +29,7 @@ _WATCH = """refused => {
     const charts = () => [...document.querySelectorAll(".js-plotly-plot")]
         .map(chart => String(chart._fullData?.[0].y.slice(0, 40)));
     const text = selector => document.querySelector(selector)?.textContent;
-    const selector = refused ? ".design-note.error" : ".design-tables";
+    const selector = refused ? ".design-note.error" : ".side-by-side";
     const before = text(selector), drawn = charts();
     window.update = new Promise(done => document.addEventListener("keydown", () => {
         const start = performance.now();

@@ -5,15 +5,13 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from acvd.design.plots.chart import GREY, Chart, Series
-from acvd.palette import COLOURS, DASHES
-
-_DASHES = {"-": "solid", "--": "dash", "-.": "dashdot", ":": "dot"}
-_ON_EITHER_THEME = {0: "#1f8ad1", GREY: "#8a8a8a"}
+from acvd.design.plots.chart import Chart, Series
+from dashboard.views.charts import CONFIG, pen
 
 
 def _trace(series: Series) -> dict[str, Any]:
-    colour = _ON_EITHER_THEME.get(series.style, COLOURS[series.style])
+    line = pen(series.style)
+    colour = line["color"]
     trace = {
         "type": "scatter",
         "name": series.name,
@@ -22,7 +20,7 @@ def _trace(series: Series) -> dict[str, Any]:
         "y": np.asarray(series.y, dtype=np.float32),
         "mode": "markers" if series.kind == "points" else "lines",
         "marker": {"color": colour, "size": 8},
-        "line": {"color": colour, "width": 1.8, "dash": _DASHES[DASHES[series.style]]},
+        "line": {**line, "width": 1.8},
         "hovertemplate": "%{x:.4g}, %{y:.4g}",
     }
     if series.kind == "area":
@@ -46,5 +44,5 @@ def show_charts(charts: list[Chart], key: str) -> None:
             {"data": [_trace(series) for series in chart.series], "layout": layout},
             height=310 if across > 1 else 380,
             key=f"{key}.{i}",
-            config={"displaylogo": False, "modeBarButtonsToRemove": ["sendChartToCloud"]},
+            config=CONFIG,
         )

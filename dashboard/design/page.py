@@ -1,7 +1,8 @@
 """The page: choose a method, edit its inputs, and see the design."""
 
 import json
-from typing import Any
+from html import escape
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -12,11 +13,12 @@ from acvd.design.plots.figure import charts
 from daq.errors import InputError
 from dashboard.design.charts import show_charts
 from dashboard.design.form import show_form
-from dashboard.design.text import STYLE, show_note, show_tables
+from dashboard.views.tables import show_side_by_side
 
 
-def _note(method: Method, kind: str, message: str) -> None:
-    show_note(kind, method.respell(message, lambda field: f"“{field.about.label}”"))
+def _note(method: Method, kind: Literal["warning", "error"], message: str) -> None:
+    text = escape(method.respell(message, lambda field: f"“{field.about.label}”"))
+    st.html(f'<div role="alert" class="design-note {kind}"><b>{kind.title()}:</b> {text}</div>')
 
 
 def _downloads(method: Method, result: Any) -> None:
@@ -49,7 +51,6 @@ def _choose() -> Method:
 
 
 def render() -> None:
-    st.html(STYLE)
     method = _choose()
     st.caption(f"{method.summary} After {method.source}.")
     inputs, results = st.columns([1, 2.2], gap="medium")
@@ -73,7 +74,7 @@ def render() -> None:
         with st.container():
             if drawn[2:] and st.toggle("More charts", key=f"design.{method.name}.all"):
                 show_charts(drawn[2:], f"design.{method.name}.more")
-        show_tables(tables(result, method.title))
+        show_side_by_side(tables(result, method.title))
     with inputs:
         _downloads(method, result)
         st.caption("The same design as a command:")

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from acvd.mqtt.messages import Samples
+from acvd.palette import mode_colours
 from acvd.rig.model import Rig
+from daq.display import display_unit
 
 
 def frame(kind: str, body: Any, born: float | None = None, values: bytes = b"") -> bytes:
@@ -40,11 +42,14 @@ def samples_frame(samples: Samples, born: float) -> bytes | None:
 
 def layout(rig: Rig) -> dict[str, Any]:
     """What the live page needs from a rig file."""
+    units = {"m", "N", *rig.calibration.units.values()}  # some charts have those on any rig
     return {
         "axes": list(rig.axes),
         "modes": list(rig.modes),
+        "colours": mode_colours(rig.modes),
         "relays": list(rig.valves.relays),
         "units": rig.calibration.units,
+        "display": {unit: display_unit(unit) for unit in sorted(units)},
         "limits": {
             name: {"warning": rig.level(name, "warning"), "trip": rig.level(name, "trip")}
             for name in rig.limits

@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 from plotly.subplots import make_subplots
 
-# Okabe and Ito's palette, with a blue that also shows on a dark page.
-_COLOURS = ("#1f86c8", "#E69F00", "#009E73", "#CC79A7", "#D55E00")
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
-_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["sendChartToCloud"]}
+from acvd.palette import COLOURS, DASHES
+
+CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["sendChartToCloud"]}
+_PLOTLY_DASHES = {"-": "solid", "--": "dash", "-.": "dashdot", ":": "dot"}
 
 
 def stacked(titles: list[str], row_height: int) -> Any:
@@ -30,17 +30,22 @@ def stacked(titles: list[str], row_height: int) -> Any:
     return figure
 
 
+def pen(number: int) -> dict[str, str]:
+    """The palette's colour and dash for a series, in Plotly's words."""
+    number %= len(COLOURS)
+    return {"color": COLOURS[number], "dash": _PLOTLY_DASHES[DASHES[number]]}
+
+
 def line(number: int, name: str, in_legend: bool, **style: Any) -> dict[str, Any]:
-    """A trace's options. Lines differ by dash as well as by colour."""
-    colour, dash = _COLOURS[number % len(_COLOURS)], _DASHES[number % len(_DASHES)]
+    """A trace's options."""
     return {
         "mode": "lines",
         "name": escape(name, quote=False),
         "legendgroup": str(number),
         "showlegend": in_legend,
-        "line": {"color": colour, "dash": dash, "width": 1.3} | style,
+        "line": {**pen(number), "width": 1.3, **style},
     }
 
 
 def show(figure: Any, key: str, themed: bool = True) -> None:
-    st.plotly_chart(figure, key=key, config=_CONFIG, theme="streamlit" if themed else None)
+    st.plotly_chart(figure, key=key, config=CONFIG, theme="streamlit" if themed else None)

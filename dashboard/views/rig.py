@@ -6,12 +6,14 @@ import streamlit as st
 
 from acvd.mqtt.messages import Checks, Status
 from acvd.rig.model import Rig
+from acvd.tables import Table
+from daq.display import display_unit
 from dashboard.views import session
 from dashboard.views.elements import element
-from dashboard.views.text import amount, shown_unit, table
+from dashboard.views.tables import show_table
+from dashboard.views.text import amount
 
-_MARKS = {"bad": "■", "warn": "▲", "good": "✓", "": "·"}  # the worst first
-_TONES = {"ok": "good", "warning": "warn", "fail": "bad"}
+_MARKS = {"fail": "■", "warning": "▲", "ok": "✓"}  # the worst first
 
 
 def render() -> None:
@@ -37,17 +39,15 @@ def render() -> None:
 
 def _checks(checks: Checks | None) -> None:
     if checks is None:
-        table([], [["The service has not checked the rig yet."]], "Checks")
+        show_table(Table((), [["The service has not checked the rig yet."]], title="Checks"))
     else:
-        found = [(_TONES.get(f.status, ""), f) for f in checks.findings]
-        found.sort(key=lambda item: list(_MARKS).index(item[0]))
+        ranks = {status: rank for rank, status in enumerate(_MARKS)}
+        found = sorted(checks.findings, key=lambda f: ranks.get(f.status, len(ranks)))
+        rows = [(f"{_MARKS.get(f.status, '·')}\u00a0{f.status}", f.subject, f.text) for f in found]
+        failed = [row for row, f in enumerate(found) if f.status == "fail"]
+        warned = [row for row, f in enumerate(found) if f.status == "warning"]
         when = datetime.datetime.fromtimestamp(checks.time)
-        table(
-            [],
-            [(f"{_MARKS[tone]}\u00a0{f.status}", f.subject, f.text) for tone, f in found],
-            f"Checks, made {when:%Y-%m-%d %H:%M:%S}",
-            {row: tone for row, (tone, _) in enumerate(found) if tone != "good"},
-        )
+        show_table(Table((), rows, failed, f"Checks, made {when:%Y-%m-%d %H:%M:%S}"), warned)
     element("check")
 
 
@@ -62,7 +62,7 @@ def _overview(rig: Rig, status: Status | None) -> None:
         ("Lower and upper springs", springs),
         ("Service", f"acvd {status.version}" if status else "–"),
     ]
-    table([], rows, "Set-up")
+    show_table(Table((), rows, title="Set-up"))
     modes = [
         (
             name + " (fail-safe)" * (name == rig.supervisor.fail_safe_mode),
@@ -71,22 +71,23 @@ def _overview(rig: Rig, status: Status | None) -> None:
         )
         for name, mode in rig.modes.items()
     ]
-    table(["Mode", "Damping", "Relays energised"], modes, "Modes")
+    show_table(Table(["Mode", "Damping", "Relays energised"], modes, title="Modes"))
 
 
 def _channels(rig: Rig) -> None:
-    rows, tones = [], {}
+    rows, overdue = [], []
     for number, (name, channel) in enumerate(rig.channels.items()):
         due = str(channel.calibration_due or "–")
         if channel.calibration_due and channel.calibration_due < datetime.date.today():
-            due, tones[number] = f"▲ {due}, overdue", "warn"
+            due = f"▲ {due}, overdue"
+            overdue.append(number)
         volts = "{:g} to {:g} V".format(*channel.volts)
-        factor, unit = shown_unit(channel.unit)
+        factor, unit = display_unit(channel.unit)
         reads = f"{channel.range[0] * factor:.6g} to {channel.range[1] * factor:.6g} {unit}"
         gain = f"{channel.gain * factor:.6g} {unit} per V"
         rows.append((name, channel.input or "–", channel.sensor or "–", volts, reads, gain, due))
     columns = ["Channel", "Input", "Sensor", "Signal", "Reads as", "Gain", "Calibration due"]
-    table(columns, rows, tones=tones)
+    show_table(Table(columns, rows), overdue)
 
 
 def _derived(rig: Rig) -> None:
@@ -95,7 +96,7 @@ def _derived(rig: Rig) -> None:
         terms = " − ".join(recipe.difference or ()) or "mean of " + ", ".join(recipe.mean or ())
         formula = terms if recipe.times == 1 else f"({terms}) × {recipe.times}"
         rows.append((name, formula, rig.calibration.units[name]))
-    table(["Signal", "From", "Unit"], rows)
+    show_table(Table(["Signal", "From", "Unit"], rows))
 
 
 def _limits(rig: Rig) -> None:
@@ -110,4 +111,4 @@ def _limits(rig: Rig) -> None:
         )
         for name, limit in rig.limits.items()
     ]
-    table(["Signal", "Warning", "Trip", "After", "Reset", "Note"], rows)
+    show_table(Table(["Signal", "Warning", "Trip", "After", "Reset", "Note"], rows))

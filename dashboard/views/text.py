@@ -2,15 +2,13 @@
 
 import contextlib
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from html import escape
+from collections.abc import Iterator
 from pathlib import Path
 
 import streamlit as st
 
+from daq.display import display_unit
 from daq.errors import InputError
-
-_UNITS = {"m": (1e3, "mm"), "N": (1e-3, "kN"), "Pa": (1e-6, "MPa"), "m/s^2": (1.0, "m/s²")}
 
 
 def literal(text: str) -> str:
@@ -32,36 +30,11 @@ def errors_shown() -> Iterator[None]:
         st.error(literal(str(error)), icon=":material/error:")
 
 
-def shown_unit(unit: str) -> tuple[float, str]:
-    """The factor from SI, and the name of the unit shown."""
-    return _UNITS.get(unit, (1.0, unit))
-
-
 def amount(value: float | None, unit: str) -> str:
     if value is None:
         return "–"
-    factor, name = shown_unit(unit)
+    factor, name = display_unit(unit)
     return f"{float(f'{value * factor:.3g}'):g} {name}".strip()
-
-
-def table(
-    columns: Sequence[str],
-    rows: Iterable[Sequence[str]],
-    caption: str = "",
-    tones: Mapping[int, str] | None = None,
-) -> None:
-    """``tones`` colours rows, by number: "good", "warn" or "bad". Their words must say so too."""
-
-    def cells(row: Sequence[str], tag: str) -> str:
-        return "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in row)
-
-    head = f"<caption>{escape(caption)}</caption>" * bool(caption)
-    head += f"<tr>{cells(columns, 'th')}</tr>" * bool(columns)
-    body = "".join(
-        f'<tr class="{(tones or {}).get(number, "")}">{cells(row, "td")}</tr>'
-        for number, row in enumerate(rows)
-    )
-    st.html(f'<div class="acvd-table"><table>{head}{body}</table></div>')
 
 
 def missing_folder(folder: Path, lost: str) -> None:

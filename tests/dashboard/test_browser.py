@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from acvd.runs.run import open_run
+from dashboard.gateway.frames import layout
 from tests.dashboard.lab import (
     SECRET,
     Lab,
@@ -110,7 +111,8 @@ def test_a_record_is_uploaded_run_watched_stopped_and_opened(lab, page, tmp_path
     expect(axis.locator(".lamp")).to_have_text(["v2 off", "v3 off"])
     expect(page.locator(".events")).to_contain_text("x: mode D")
     expect(page.locator(".axis[data-axis=y] .lamp")).to_have_text(["v2 off", "v3 on"])
-    assert {"#e69f00", "#cc79a7"} <= band_colours(page, axis)  # modes A and D
+    colours = layout(lab.rig)["colours"]
+    assert {colours["A"].lower(), colours["D"].lower()} <= band_colours(page, axis)
     drawing = axis.locator("canvas").nth(1).element_handle()
     before = drawing.evaluate("canvas => canvas.toDataURL()")
     page.wait_for_function("([c, before]) => c.toDataURL() !== before", arg=[drawing, before])

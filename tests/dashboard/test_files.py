@@ -1,4 +1,4 @@
-"""Uploads, the list of runs, and thinning for charts."""
+"""Uploads, the list of runs, and what is read from one."""
 
 import json
 import os
@@ -9,8 +9,9 @@ import pytest
 from daq.errors import InputError
 from dashboard.views.experiment.library import list_files, store
 from dashboard.views.runs.catalogue import list_runs
+from dashboard.views.runs.reading import traces
 from dashboard.views.stamps import stamps
-from dashboard.views.thinning import thin
+from tests.support.runs import make_rig, shake, sweep
 
 RECORD = b"time [s],accel [g]\n0,0\n0.01,0.1\n0.02,0\n"
 
@@ -74,12 +75,11 @@ def test_a_file_replaced_by_one_of_the_same_age_and_size_is_read_again(tmp_path)
     assert stamps(tmp_path, ["a"]) != before
 
 
-def test_thinning_keeps_spikes_and_gaps():
-    time = np.arange(10_001.0)
-    values = np.sin(time / 500)
-    values[[1234, 1235, 10_000]] = 9, -7, 5
-    values[5050] = np.nan
-    kept, thinned = thin(time, values, 100)
-    assert len(kept) < 210 and (np.diff(kept) > 0).all()
-    assert {1234, 1235, 5050, 10_000} <= set(kept)
-    np.testing.assert_equal(thinned, values[kept.astype(int)])
+def test_a_long_span_keeps_its_peaks_and_a_short_one_every_sample(tmp_path):
+    run = shake(tmp_path / "run", make_rig(rates={"acquisition": 1000}), sweep(1000, 12))
+    recorded = run.dataframe().set_index("time")["mass_disp_x"]
+    time, values = traces(run.folder, ["mass_disp_x", "of_another_rig"], 0, 12)["mass_disp_x"]
+    assert len(time) < len(recorded) / 2
+    assert (np.nanmin(values), np.nanmax(values)) == (recorded.min(), recorded.max())
+    time, values = traces(run.folder, ["mass_disp_x"], 2.0005, 5)["mass_disp_x"]
+    np.testing.assert_array_equal(values, recorded.loc[2.0005:5])

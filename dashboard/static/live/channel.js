@@ -19,7 +19,7 @@ class Spectrum extends Plot {
     const usable = (i) => Number.isFinite(mean[i]) && Math.abs(history.steps[i] / dt - 1) < 1e-3;
     while (from > first && usable(from - 1) && !(from < history.length && history.gapBefore(from))) from--;
     const [left, right, top, bottom] = [2.9 * em, this.width - 0.3 * em, 1.1 * em, this.height - 1.3 * em];
-    const [factor, unit] = shownUnit(layout.units[name]);
+    const [factor, unit] = shownUnit(layout, layout.units[name]);
     const width = this.text(unit ? `Spectrum [${unit}]` : "Spectrum", left, 0.6 * em, { colour: look.ink, bold: true });
     this.line([[left, bottom], [right, bottom]], look.line);
     const highest = 0.5 / dt;
@@ -62,7 +62,7 @@ export class ChannelCard {
 
   draw(look, view, forced) {
     const name = this.choice.value;
-    const [factor] = shownUnit(view.layout.units[name]);
+    const [factor] = shownUnit(view.layout, view.layout.units[name]);
     const traces = [[name, `now ${figure(factor * view.history.latest(name))}`]];
     this.strip.draw(look, view, null, [{ title: name, traces, offset: true }]);
     if (!forced && performance.now() - this.#spectrumAt < 450) return; // it changes slowly

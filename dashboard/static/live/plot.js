@@ -2,15 +2,12 @@
 
 import { h } from "../shell/dom.js";
 
-// Okabe and Ito's palette. A mode is always named as well.
-const MODES = ["#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#0072B2", "#B8A800", "#888888"];
-const UNITS = { m: [1e3, "mm"], N: [1e-3, "kN"], Pa: [1e-6, "MPa"], "m/s^2": [1, "m/s²"] };
 const INKS = ["ink", "quiet", "line", "grid", "card", "paper", "accent", "second", "good", "warn", "bad"];
 
-export const modeColour = (layout, mode) => MODES[layout.modes.indexOf(mode) % MODES.length] ?? "#888888";
+export const modeColour = (layout, mode) => layout.colours[mode] ?? "grey";
 
 /** The factor from SI, and the name of the unit shown. */
-export const shownUnit = (unit) => UNITS[unit] ?? [1, unit ?? ""];
+export const shownUnit = (layout, unit) => layout.display[unit] ?? [1, unit ?? ""];
 
 export function figure(value, digits = 3) {
   if (!Number.isFinite(value)) return "–";

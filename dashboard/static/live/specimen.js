@@ -13,6 +13,7 @@ export class Specimen extends Plot {
 
   #drawing({ history, layout, first }, axis, mode, height) {
     const { look, width } = this;
+    const [factor, unit] = shownUnit(layout, "m");
     const names = [`frame_disp_${axis}`, `mass_disp_${axis}`];
     const reach = roundUp(Math.max(0.02, ...names.map((name) => history.peak(name, first))), [1, 2, 5, 10]);
     const [frame, mass] = names.map((name) => ((history.latest(name) || 0) / reach) * 0.11 * width);
@@ -29,14 +30,14 @@ export class Specimen extends Plot {
     this.text("table", x(0.03), y(0.93), { colour: look.ink });
     // The scale bar: displacements are drawn far larger than the specimen.
     this.line([[x(0.86), y(0.93)], [x(0.97), y(0.93)]], look.ink, 2);
-    this.text(`${tick(1e3 * reach)} mm`, x(0.84), y(0.93), { align: "right", colour: look.ink });
+    this.text(`${tick(factor * reach)} ${unit}`, x(0.84), y(0.93), { align: "right", colour: look.ink });
     for (const at of [0.23, 0.77]) {
       bearing(at, 0, frame, 0.86, 0.67);
       bearing(at, frame, mass, 0.6, 0.36);
     }
     this.box(x(0.15) + frame, y(0.6), x(0.7), y(0.07), look.quiet);
     this.box(x(0.13) + mass, y(0.03), x(0.74), y(0.33), "#0068a8");
-    const moved = `mass ${figure(1e3 * history.latest(names[1]), 2).replace(/(\.\d)\d+/, "$1")} mm`;
+    const moved = `mass ${figure(factor * history.latest(names[1]), 2).replace(/(\.\d)\d+/, "$1")} ${unit}`;
     this.text(moved, x(0.5) + mass, y(0.2), { align: "center", colour: "#fff", bold: true, size: 0.95 });
     // The damper: its cylinder stands on the frame, and its rod hangs from the mass.
     this.box(x(0.37) + frame, y(0.53), x(0.03), y(0.07), look.quiet);
@@ -49,7 +50,7 @@ export class Specimen extends Plot {
   #gauge({ history, layout, first }, title, name, top) {
     const { look, width } = this;
     const { warning, trip } = layout.limits[name] ?? {};
-    const [factor, unit] = shownUnit(layout.units[name]);
+    const [factor, unit] = shownUnit(layout, layout.units[name]);
     const peak = Number.isFinite(history.range(name, first)[0]) ? history.peak(name, first) : NaN;
     const limit = trip ?? warning;
     const x = (value) => width * Math.min(1, value / (limit ?? roundUp(peak || 1)));

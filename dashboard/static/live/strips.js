@@ -46,7 +46,7 @@ export class Strips extends Plot {
     const { history, layout, first, left, right } = frame;
     const { look } = this;
     const unit = layout.units[traces[0][0]] ?? "m";
-    const [factor, unitName] = shownUnit(unit);
+    const [factor, unitName] = shownUnit(layout, unit);
     const ranges = traces.map(([name]) => history.range(name, first));
     const [low, high] = [Math.min(...ranges.map((r) => r[0])), Math.max(...ranges.map((r) => r[1]))];
     let [middle, half] = [0, roundUp(factor * Math.max(-low, high, FLOORS[unit] ?? 1e-6))];

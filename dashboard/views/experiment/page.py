@@ -8,6 +8,7 @@ import streamlit as st
 
 from acvd.home import MOTIONS
 from acvd.rig.model import Rig
+from acvd.tables import Table
 from dashboard import worker
 from dashboard.gateway.context import current
 from dashboard.views import session
@@ -17,7 +18,8 @@ from dashboard.views.experiment.library import list_files
 from dashboard.views.experiment.preview import Step, drive_signal, preview
 from dashboard.views.experiment.upload import choose_uploaded, uploader
 from dashboard.views.stamps import Stamps, stamps
-from dashboard.views.text import errors_shown, literal, missing_folder, table
+from dashboard.views.tables import show_table
+from dashboard.views.text import errors_shown, literal, missing_folder
 
 
 def render() -> None:
@@ -109,7 +111,7 @@ def _choose_step(steps: list[Step]) -> int:
         (str(number), step.title, f"{step.rest:g} s", f"{step.duration:.0f} s")
         for number, step in enumerate(steps, 1)
     ]
-    table(["Step", "Experiment", "Rest before", "Lasts"], rows)
+    show_table(Table(["Step", "Experiment", "Rest before", "Lasts"], rows))
     return st.selectbox(
         "Step shown", range(len(steps)), format_func=lambda i: f"{i + 1}: {steps[i].title}"
     )

@@ -4,21 +4,26 @@ import math
 
 import streamlit as st
 
+from acvd.palette import GREY
 from acvd.rig.model import Rig
+from acvd.tables import Table
+from daq.display import display_unit
 from dashboard.views import charts
 from dashboard.views.experiment.preview import Step
-from dashboard.views.text import amount, table
+from dashboard.views.tables import show_table
+from dashboard.views.text import amount
 
 
 def show_charts(step: Step, rig: Rig) -> None:
     columns = st.columns([3, 2] if step.spectra else 1)
     imposed = step.kind == "stroke"
     what = "Imposed stroke" if imposed else "Ground" if rig.simulation.building else "Table"
-    titles = [f"{what} in {a.upper()} [{'mm' if imposed else 'm/s²'}]" for a in step.histories]
+    factor, unit = display_unit("m" if imposed else "m/s^2")
+    titles = [f"{what} in {axis.upper()} [{unit}]" for axis in step.histories]
     figure = charts.stacked(titles, 220 // len(titles))
     for row, (axis, (time, values)) in enumerate(step.histories.items(), 1):
         style = charts.line(list(rig.axes).index(axis), axis, False, dash="solid", width=1)
-        figure.add_scatter(x=time, y=values * (1e3 if imposed else 1), row=row, col=1, **style)
+        figure.add_scatter(x=time, y=values * factor, row=row, col=1, **style)
     figure.update_xaxes(title="time [s]", title_standoff=4, row=len(titles))
     with columns[0]:
         charts.show(figure, "preview.history")
@@ -33,7 +38,7 @@ def _show_spectra(step: Step, rig: Rig) -> None:
         style = charts.line(list(rig.axes).index(axis), axis.upper(), True, width=1.8)
         figure.add_scatter(x=periods, y=heights, **style)
     own = [rig.dampers()[0].period(mode) for mode in range(len(rig.modes))]
-    figure.add_vrect(min(own), max(own), fillcolor="#888", opacity=0.2, line_width=0)
+    figure.add_vrect(min(own), max(own), fillcolor=GREY, opacity=0.2, line_width=0)
     middle = math.log10(min(own) * max(own)) / 2
     figure.add_annotation(x=middle, y=1, yref="paper", text="damper", showarrow=False)
     ticks = [digit * 10.0**power for power in range(-3, 3) for digit in (1, 2, 5)]
@@ -46,7 +51,7 @@ def _show_spectra(step: Step, rig: Rig) -> None:
 def show_peaks(step: Step, rig: Rig) -> None:
     limits = rig.table
     rows: list[list[str]] = []
-    tones = {}
+    over = []
     for label, signal, unit, limit in (
         ("Damper stroke", "damper_stroke", "m", None),
         ("Damper force", "damper_force", "N", None),
@@ -64,7 +69,7 @@ def show_peaks(step: Step, rig: Rig) -> None:
         used, level = max(((p / v, v) for p, v in zip(peaks, levels, strict=True) if p and v),
                           default=(0.0, None))  # fmt: skip
         if used > 1:
-            tones[len(rows)] = "bad"
+            over.append(len(rows))
         safe = max(step.prediction.fail_safe_peaks.get(name, 0.0) for name in names)
         rows.append(
             [
@@ -76,4 +81,4 @@ def show_peaks(step: Step, rig: Rig) -> None:
             ]
         )
     columns = ["Predicted peak", *map(str.upper, rig.axes), "If in fail-safe", "Limit", "Used"]
-    table(columns, rows, tones=tones)
+    show_table(Table(columns, rows, over))

@@ -13,13 +13,13 @@ from acvd.experiments.prepare import prepare
 from acvd.experiments.requests import parse_request
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
+from acvd.runs.decimate import Envelope
 from daq.arrays import Floats
 from daq.errors import InputError
-from dashboard.views.thinning import thin
 from sim.motions.motion import Motion
 from sim.motions.spectra import response_spectrum
 
-_BUCKETS = 1500
+_INTERVALS = 1500
 
 
 @dataclass(frozen=True)
@@ -71,12 +71,17 @@ def _in_page_words(message: str, folder: Path) -> str:
     return message.replace("--dt", "“Time step”")
 
 
+def _decimated(values: Floats, dt: float) -> tuple[Floats, Floats]:
+    time = dt * np.arange(len(values), dtype=np.float64)
+    envelope = Envelope(0.0, time[-1], dt, _INTERVALS)
+    envelope.add(time, values)
+    return envelope.line()
+
+
 def _step(experiment: Experiment, rig: Rig) -> Step:
     drive = experiment.drive
-    time = drive.dt * np.arange(len(drive.values), dtype=np.float64)
     moving = {axis: v for axis, v in zip(rig.axes, drive.values.T, strict=True) if v.any()}
-    width = -(-len(time) // _BUCKETS)
-    histories = {axis: thin(time, values, width) for axis, values in moving.items()}
+    histories = {axis: _decimated(values, drive.dt) for axis, values in moving.items()}
     spectra = {}
     if experiment.kind == "earthquake":
         longest = max(damper.period(damper.longest_mode) for damper in rig.dampers())

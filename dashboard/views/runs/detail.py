@@ -7,13 +7,15 @@ import streamlit as st
 
 from acvd.report.parts import Report
 from acvd.runs.run import open_run
+from acvd.tables import Table
 from dashboard.gateway.downloads import FORMATS
 from dashboard.views import charts, session
 from dashboard.views.runs import reading
 from dashboard.views.runs.cache import read
 from dashboard.views.runs.catalogue import Entry
 from dashboard.views.runs.histories import show_histories
-from dashboard.views.text import amount, errors_shown, literal, table
+from dashboard.views.tables import show_table
+from dashboard.views.text import amount, errors_shown, literal
 
 _MOST_EVENTS = 2000
 
@@ -71,7 +73,8 @@ def _peaks(run: reading.Overview) -> None:
         )
         for name, axis in run.summary["axes"].items()
     ]
-    table(["Axis", "Peak displacement", "Peak stroke", "Peak force", "Mode changes"], rows)
+    columns = ["Axis", "Peak displacement", "Peak stroke", "Peak force", "Mode changes"]
+    show_table(Table(columns, rows))
 
 
 def _report(report: Report, name: str) -> None:
@@ -85,8 +88,8 @@ def _report(report: Report, name: str) -> None:
         st.markdown(f"##### {literal(section.title)}", anchors=False)
         for paragraph in section.text:
             st.text(paragraph)
-        for each in section.tables:
-            table(each.columns, each.rows, tones=dict.fromkeys(each.flagged, "bad"))
+        for table in section.tables:
+            show_table(table)
         for i, figure in enumerate(section.figures):
             charts.show(figure, f"runs.report.{number}.{i}.{name}", themed=False)
         for image in section.images:
@@ -95,12 +98,10 @@ def _report(report: Report, name: str) -> None:
 
 def _events(run: reading.Overview) -> None:
     events = run.events[:_MOST_EVENTS]
-    tones = {"fault": "bad", "warning": "warn"}
-    table(
-        ["Time", "Kind", "Event"],
-        [(f"{time:.2f}\u00a0s", kind, text) for time, kind, text in events],
-        tones={row: tones[kind] for row, (_, kind, _) in enumerate(events) if kind in tones},
-    )
+    rows = [(f"{time:.2f}\u00a0s", kind, text) for time, kind, text in events]
+    faults = {row for row, (_, kind, _) in enumerate(events) if kind == "fault"}
+    warnings = {row for row, (_, kind, _) in enumerate(events) if kind == "warning"}
+    show_table(Table(["Time", "Kind", "Event"], rows, sorted(faults)), warnings)
     if len(events) < len(run.events):
         st.caption(f"The first {len(events)} of {len(run.events)} events.")
 
@@ -128,4 +129,4 @@ def _notes(folder: Path, name: str, run: reading.Overview) -> None:
         for note in recorded.notes()
     ]
     with listing:
-        table([], rows or [["There are no notes yet."]])
+        show_table(Table((), rows or [("There are no notes yet.",)]))

@@ -3,15 +3,18 @@
 import math
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
+from acvd.palette import ALARM, mode_colours
+from daq.display import display_unit
 from daq.errors import InputError
 from dashboard.views import charts
 from dashboard.views.runs.cache import read
 from dashboard.views.runs.catalogue import Entry
 from dashboard.views.runs.reading import Overview, overview, traces
-from dashboard.views.text import literal, shown_unit
+from dashboard.views.text import literal
 
 _USUAL = ("table_accel", "mass_disp", "damper_force")
 
@@ -50,7 +53,7 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
         "%.1f s",
         key=f"runs.span.{entry.name}",
     )
-    units = {name: shown_unit(run.units[name]) for name in signals}
+    units = {name: display_unit(run.units[name]) for name in signals}
     titles = [f"{name} [{unit}]" if unit else name for name, (_, unit) in units.items()]
     figure = charts.stacked([*titles, f"mode_{axis}"], 85)
     modes: set[str] = set()
@@ -62,17 +65,31 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
             figure.add_scatter(x=time, y=values * units[name][0], row=row, col=1, **style)
         if timeline := seen.summary["axes"].get(axis, {}).get("timeline"):
             times, names = zip(*timeline, (seen.summary["end"], timeline[-1][1]), strict=True)
-            style = charts.line(number, label, len(shown) > 1, shape="hv", width=2)
+            style = charts.line(number, label, len(shown) > 1, shape="hv", width=1.5)
             figure.add_scatter(
                 x=times, y=list(map(escape, names)), row=len(titles) + 1, col=1, **style
             )
             modes.update(names)
+    _colour_modes(figure, len(titles) + 1, run, axis)
     for fault in run.summary["faults"][:20]:
-        figure.add_vline(fault["time"], line={"color": "#d53030", "dash": "dot", "width": 1})
+        figure.add_vline(fault["time"], line={"color": ALARM, "dash": "dot", "width": 1})
     figure.update_xaxes(range=[start, end], ticksuffix=" s")
     figure.update_yaxes(type="category", categoryarray=sorted(modes), row=len(titles) + 1)
     with chart:
         charts.show(figure, f"runs.histories.{entry.name}")
+
+
+def _colour_modes(figure: Any, row: int, run: Overview, axis: str) -> None:
+    """A bar in each mode's colour, for as long as the open run held it."""
+    timeline = run.summary["axes"][axis]["timeline"]
+    ends = [*(time for time, _ in timeline[1:]), run.summary["end"]]
+    bars: dict[str, list[float | None]] = {}
+    for (start, mode), end in zip(timeline, ends, strict=False):
+        bars.setdefault(mode, []).extend((start, end, None))
+    for mode, colour in mode_colours(run.modes).items():
+        if times := bars.get(mode):
+            style = charts.line(0, f"mode {mode}", False, color=colour, width=7)
+            figure.add_scatter(x=times, y=[escape(mode)] * len(times), row=row, col=1, **style)
 
 
 def _option(entry: Entry) -> str:

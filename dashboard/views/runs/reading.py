@@ -1,31 +1,31 @@
 """What the Runs page reads from a recording. Runs in a worker, a piece at a time."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from acvd.report.parts import Report
+from acvd.runs.decimate import Envelope
 from acvd.runs.events import describe
 from acvd.runs.run import open_run
 from daq.arrays import Floats
-from dashboard.views.thinning import thin
 
-_BUCKETS = 2000
+_INTERVALS = 2000
 
 
 @dataclass(frozen=True)
 class Overview:
     summary: dict[str, Any]
     units: dict[str, str]
+    modes: list[str]
     events: list[tuple[float, str, str]]  # time, kind, text
 
 
 def overview(folder: Path) -> Overview:
     run = open_run(folder)
     events = [(e["time"], e["kind"], text) for e in run.events() if (text := describe(e))]
-    return Overview(run.summary, run.rig.calibration.units, events)
+    return Overview(run.summary, run.rig.calibration.units, list(run.rig.modes), events)
 
 
 def traces(
@@ -33,21 +33,20 @@ def traces(
 ) -> dict[str, tuple[Floats, Floats]]:
     """Time and value of each signal that the run has. A short span keeps every sample."""
     run = open_run(folder)
-    pieces: dict[str, list[tuple[Floats, Floats]]] = {
-        name: [] for name in signals if name in run.rig.calibration.names
+    first = math.ceil(start * run.rate) / run.rate  # an envelope must start on a sample
+    envelopes = {
+        name: Envelope(first, end, 1 / run.rate, _INTERVALS)
+        for name in signals
+        if name in run.rig.calibration.names
     }
-    width = int((end - start) * run.rate / _BUCKETS) + 1
-    for frame in run.frames(list(pieces)):
+    for frame in run.frames(list(envelopes)):
         time = frame["time"].to_numpy()
-        within = (time >= start) & (time <= end)
-        for name, held in pieces.items():
-            held.append(thin(time[within], frame[name].to_numpy()[within], width))
+        within = (time >= first) & (time <= end)
+        for name, envelope in envelopes.items():
+            envelope.add(time[within], frame[name].to_numpy()[within])
         if len(time) and time[-1] >= end:
             break
-    return {
-        name: (np.concatenate([t for t, _ in held]), np.concatenate([v for _, v in held]))
-        for name, held in pieces.items()
-    }
+    return {name: envelope.line() for name, envelope in envelopes.items()}
 
 
 def report(folder: Path) -> Report:
