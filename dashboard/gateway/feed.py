@@ -1,4 +1,4 @@
-"""A browser's WebSocket: one rig's news goes down it, and clicks come up."""
+"""A browser's WebSocket: one rig's frames go down it, and clicks come up."""
 
 import asyncio
 import time
@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 from starlette.websockets import WebSocket
 
+from dashboard.gateway.command_request import execute
 from dashboard.gateway.context import current
 from dashboard.gateway.frames import frame
-from dashboard.gateway.orders import carry_out
 from dashboard.gateway.outbox import Outbox
 
 _TICK = 0.5  # s
@@ -61,7 +61,7 @@ async def _send(socket: WebSocket, name: str, outbox: Outbox) -> None:
 
 async def _receive(socket: WebSocket, outbox: Outbox) -> None:
     async def answer(payload: str) -> None:
-        outbox.put(frame("outcome", await carry_out(payload)))
+        outbox.put(frame("outcome", await execute(payload)))
 
     async with asyncio.TaskGroup() as answers:  # a stop never waits behind a start
         async for payload in socket.iter_text():

@@ -1,4 +1,4 @@
-"""What the browser is sent. static/feed.js is the other end."""
+"""What the browser is sent. static/shell/frames.js is the other end."""
 
 import json
 import struct
@@ -12,17 +12,17 @@ from acvd.rig.model import Rig
 from daq.display import display_unit
 
 
-def frame(kind: str, body: Any, born: float | None = None, values: bytes = b"") -> bytes:
+def frame(kind: str, body: Any, timestamp: float | None = None, values: bytes = b"") -> bytes:
     """Two lengths, a JSON header and ``values``. A WebSocket message holds one or more frames.
 
-    ``born`` is when the news was fresh, on this process's monotonic clock.
+    ``timestamp`` is when its content was current, on this process's monotonic clock.
     """
-    header = json.dumps({"kind": kind, "born": born, "body": body}).encode()
+    header = json.dumps({"kind": kind, "timestamp": timestamp, "body": body}).encode()
     header += b" " * (-len(header) % 4)  # a Float32Array must start on a multiple of four
     return struct.pack("<II", len(header), len(values)) + header + values
 
 
-def samples_frame(samples: Samples, born: float) -> bytes | None:
+def samples_frame(samples: Samples, timestamp: float) -> bytes | None:
     """Its values are float32 (min|max|mean, signal, interval). None if the lists disagree."""
     names = list(samples.mean)
     try:
@@ -37,7 +37,7 @@ def samples_frame(samples: Samples, born: float) -> bytes | None:
         return None
     header = samples.model_dump(mode="json", include={"clock", "interval", "time", "modes"})
     body = header | {"names": names, "count": values.shape[2]}
-    return frame("samples", body, born, values.tobytes())
+    return frame("samples", body, timestamp, values.tobytes())
 
 
 def layout(rig: Rig) -> dict[str, Any]:

@@ -38,7 +38,7 @@ class Hub:
     def start(self) -> None:
         listening = self._listen(asyncio.get_running_loop())
         threading.Thread(target=run_async, args=(listening,), daemon=True).start()
-        self._announce()
+        self._publish_presence()
 
     def choose(self, wanted: object) -> str:
         """The rig to show. One that was asked for never gives way: Stop must mean that rig."""
@@ -65,9 +65,9 @@ class Hub:
             asyncio.run_coroutine_threadsafe(publishing, loop)
         return link is not None
 
-    def _announce(self) -> None:
+    def _publish_presence(self) -> None:
         """From the server's loop, so that the service also notices a dashboard that hangs."""
-        asyncio.get_running_loop().call_later(1, self._announce)
+        asyncio.get_running_loop().call_later(1, self._publish_presence)
         for name, view in self.rigs.items():
             if view.alive:
                 self.send(name, Presence().payload(), Presence.topic)

@@ -33,7 +33,7 @@ class Throttle:
         self._tries: dict[str, tuple[int, float]] = {}
 
     def admit(self, address: str, now: float) -> None:
-        """Counts the try as wrong until ``forgive``, so that parallel guesses gain nothing."""
+        """Counts the try as wrong until ``reset``, so that parallel guesses gain nothing."""
         self._tries = {key: item for key, item in self._tries.items() if now < item[1] + 600}
         count, until = self._tries.get(address, (0, now))
         if now < until:
@@ -42,7 +42,7 @@ class Throttle:
         wait = min(2.0 ** (beyond + 1), _LONGEST_WAIT) if beyond >= 0 else 0.0
         self._tries[address] = (count + 1, now + wait)
 
-    def forgive(self, address: str) -> None:
+    def reset(self, address: str) -> None:
         self._tries.pop(address, None)
 
 
@@ -52,7 +52,7 @@ class Logins:
     def __init__(self, settings: Settings, command_sender: CommandSender) -> None:
         self._settings, self._command_sender = settings, command_sender
         self._throttle = Throttle()
-        self._vouched: set[str] = set()
+        self._accepted: set[str] = set()
         self._ended: set[str] = set()
 
     async def log_in(self, name: str, secret: str, rig: str, address: str) -> str:
@@ -64,14 +64,14 @@ class Logins:
         ours = _own_secret()
         accepted = await self._command_sender.accepts(rig, secret, name)
         if accepted:
-            self._vouched.add(secret)
+            self._accepted.add(secret)
         elif ours is None and accepted is None:
             raise InputError("The secret cannot be checked while the service does not answer.")
         elif ours is None or not _same(secret, ours):
             raise InputError("That is not the secret.")
         elif accepted is False:  # an operator who could not stop the rig must not think otherwise
             raise InputError("That is this PC's secret, but the rig's service has another.")
-        self._throttle.forgive(address)
+        self._throttle.reset(address)
         return _token(name, secret)
 
     def enter(self, key: str) -> str:
@@ -90,7 +90,7 @@ class Logins:
             return None
         body, _, signature = token.partition(".")
         ours = _own_secret()
-        for secret in (ours, *self._vouched):
+        for secret in (ours, *self._accepted):
             if secret and _same(signature, _sign(body, secret)):
                 name, expires, _ = json.loads(base64.urlsafe_b64decode(body))
                 # Anyone on the broker can pose as a rig, and so vouch for a secret of their own.

@@ -1,4 +1,4 @@
-"""All that has been heard of one rig, and the browsers that are watching it."""
+"""All that has been received from one rig, and the browsers that are watching it."""
 
 import math
 import time
@@ -13,7 +13,7 @@ from dashboard.gateway.outbox import Outbox
 
 _HISTORY = 620  # blocks of samples: a minute
 _EVENTS = 100
-_SILENT = 2.0  # s without a heartbeat, after which the service counts as gone
+_HEARTBEAT_TIMEOUT = 2.0  # s without a heartbeat, after which the service counts as gone
 _DRIFT = 1e-3  # the most by which two PCs' clocks run apart, in s/s
 
 
@@ -30,18 +30,21 @@ class RigView:
         self._latest: dict[str, bytes] = {}
         self._history: deque[bytes] = deque(maxlen=_HISTORY)
         self._events: deque[Event] = deque(maxlen=_EVENTS)
-        self._beat = -math.inf
+        self._last_heartbeat = -math.inf
         self._offset = math.inf  # our clock less the service's, over the quickest delivery
         self._lag = 0.0  # of the latest heartbeat behind that: time spent queued in the broker
 
     @property
     def alive(self) -> bool:
         """Judged by heartbeat, since a broker may keep a dead service's retained status."""
-        return bool(self.status and self.status.online) and time.monotonic() - self._beat < _SILENT
+        return (
+            bool(self.status and self.status.online)
+            and time.monotonic() - self._last_heartbeat < _HEARTBEAT_TIMEOUT
+        )
 
     def watch(self, outbox: Outbox) -> None:
-        for news in (*self._latest.values(), self._log(), *self._history):
-            outbox.put(news)
+        for encoded in (*self._latest.values(), self._log(), *self._history):
+            outbox.put(encoded)
         self.watchers.add(outbox)
 
     def describe(self, text: str) -> None:
@@ -52,7 +55,7 @@ class RigView:
             body = layout(self.rig)
         except InputError as error:
             self.rig, body = None, {"problem": str(error)}
-        self._keep("layout", frame("layout", body))
+        self._retain("layout", frame("layout", body))
 
     def receive(self, message: Message, retained: bool, now: float) -> None:
         if isinstance(message, Status):
@@ -60,25 +63,27 @@ class RigView:
             if other and self.alive and not message.online:
                 return  # the last will of a service that has already been replaced
             self._heartbeat(message, retained, now)
-        born = None if retained else now - self._lag
+        timestamp = None if retained else now - self._lag
         match message:
             case Status() | State():
                 self.state = message if isinstance(message, State) else self.state
                 body = message.model_dump(mode="json")
-                self._keep(message.topic, frame(message.topic, body, born))
-            case Samples() if born is not None and (news := samples_frame(message, born)):
-                self._history.append(news)
-                self._tell(news)
+                self._retain(message.topic, frame(message.topic, body, timestamp))
+            case Samples() if timestamp is not None and (
+                encoded := samples_frame(message, timestamp)
+            ):
+                self._history.append(encoded)
+                self._broadcast(encoded)
             case Event() if not retained and self._worth_listing(message):
                 if all(event.sequence != message.sequence for event in self._events):
                     self._events.append(message)
-                    self._tell(frame("event", message.model_dump(mode="json")))
+                    self._broadcast(frame("event", message.model_dump(mode="json")))
             case Log():
                 known = {event.sequence: event for event in self._events}
                 listed = filter(self._worth_listing, message.events)
                 if missed := {e.sequence: e for e in listed if e.sequence not in known}:
                     self._events = deque((e for _, e in sorted((known | missed).items())), _EVENTS)
-                    self._tell(self._log())
+                    self._broadcast(self._log())
             case Checks():
                 self.checks = message
 
@@ -87,12 +92,12 @@ class RigView:
             self._offset = math.inf
             self._history.clear()
             self._events.clear()
-            self._tell(frame("restart", None))
+            self._broadcast(frame("restart", None))
         self.status = status
         if status.online and not retained:
-            allowed = self._offset + _DRIFT * (now - self._beat)
+            allowed = self._offset + _DRIFT * (now - self._last_heartbeat)
             self._offset = min(allowed, now - status.uptime)
-            self._lag, self._beat = now - status.uptime - self._offset, now
+            self._lag, self._last_heartbeat = now - status.uptime - self._offset, now
 
     def _worth_listing(self, event: Event) -> bool:
         """The predictive law switches every second, which would bury all else."""
@@ -101,10 +106,10 @@ class RigView:
     def _log(self) -> bytes:
         return frame("log", [event.model_dump(mode="json") for event in self._events])
 
-    def _keep(self, kind: str, news: bytes) -> None:
-        self._latest[kind] = news
-        self._tell(news)
+    def _retain(self, kind: str, encoded: bytes) -> None:
+        self._latest[kind] = encoded
+        self._broadcast(encoded)
 
-    def _tell(self, news: bytes) -> None:
+    def _broadcast(self, encoded: bytes) -> None:
         for outbox in self.watchers:
-            outbox.put(news)
+            outbox.put(encoded)

@@ -12,10 +12,10 @@ from starlette.routing import BaseRoute, Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
 
 from daq.errors import InputError
+from dashboard.gateway.command_request import execute
 from dashboard.gateway.context import current
 from dashboard.gateway.downloads import download
 from dashboard.gateway.feed import feed
-from dashboard.gateway.orders import carry_out
 
 _STATIC = Path(__file__).resolve().parents[1] / "static"
 _PAGES = ("", "experiment", "runs", "rig", "design")
@@ -70,7 +70,7 @@ async def _body(request: Request) -> bytes:
 
 
 async def _command(request: Request) -> Response:
-    return JSONResponse(await carry_out(await _body(request)))
+    return JSONResponse(await execute(await _body(request)))
 
 
 async def _login(request: Request) -> Response:

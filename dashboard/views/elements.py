@@ -10,9 +10,9 @@ export default function ({ parentElement, data, setStateValue }) {
   let element = parentElement.querySelector(data.tag);
   if (!element) {
     element = parentElement.appendChild(document.createElement(data.tag));
-    element.addEventListener("tell", (event) => element.reply(event.detail));
+    element.addEventListener("acvd-value", (event) => element.reply(event.detail));
   }
-  element.reply = (value) => setStateValue("told", value);
+  element.reply = (value) => setStateValue("value", value);
   element.dataset.json = JSON.stringify(data.values);
 }
 """
@@ -20,6 +20,6 @@ _component = st.components.v2.component("acvd_element", js=_MOUNT, isolate_style
 
 
 def element(name: str, values: Any = None) -> Any:
-    """Show ``<acvd-name>``. Returns what it last told Python, if anything."""
+    """Show ``<acvd-name>``. Returns what it last sent to Python, if anything."""
     data = {"tag": f"acvd-{name}", "values": values}
-    return _component(key=name, data=data, on_told_change=lambda: None).get("told")
+    return _component(key=name, data=data, on_value_change=lambda: None).get("value")

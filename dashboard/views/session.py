@@ -13,8 +13,8 @@ _KEY = "session"
 
 def read_from_browser(page: str) -> None:
     """The browser says what its bar shows; the token is checked whenever it is used."""
-    told = element("bridge", {"page": page})
-    st.session_state[_KEY] = told if isinstance(told, dict) else {}
+    value = element("bridge", {"page": page})
+    st.session_state[_KEY] = value if isinstance(value, dict) else {}
 
 
 def operator() -> Operator | None:

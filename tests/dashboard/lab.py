@@ -155,7 +155,7 @@ def feed_is(page, state):
 
 
 def toast(page, text):
-    """Good news is shown only briefly, so watch for it from before the click."""
+    """A success is shown only briefly, so watch for it from before the click."""
     return page.evaluate_handle(
         """text => {
             const found = {seen: false}, list = document.querySelector(".toasts");

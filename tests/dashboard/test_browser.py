@@ -166,14 +166,14 @@ def test_a_viewer_is_refused_until_logged_in(lab, browser):
         lab.watcher.wait_for(lambda state: state["operator"] is None)
 
 
-def test_news_does_not_take_the_user_back_from_a_page_that_is_slow_to_come(lab, browser):
+def test_a_rerun_does_not_take_the_user_back_from_a_page_that_is_slow_to_come(lab, browser):
     link = SlowLink()
     with visiting(browser, login_url(lab.shown), link.intercept) as page:
         expect(button(page, "Hold A")).to_be_enabled()
         button(page, "· operator").click()
         link.hold()
         page.get_by_test_id("stTopNavLink").get_by_text("Experiment").first.dispatch_event("click")
-        button(page, "Log out").click()  # news for Python, which reruns the page
+        button(page, "Log out").click()  # Python is sent this, and reruns the page
         expect(button(page, "Viewer · log in")).to_be_visible()
         page.evaluate(REPAINTED)
         link.release()

@@ -55,14 +55,14 @@ def test_time_spent_in_the_brokers_queue_counts_as_age():
     view.receive(status(10.5), False, 103.5)
     view.receive(samples(), False, 103.6)
     *_, last = frames(view)
-    assert last["born"] == pytest.approx(100.6, abs=0.01)
+    assert last["timestamp"] == pytest.approx(100.6, abs=0.01)
     np.testing.assert_equal(last["values"], [1, np.nan, 3, np.nan, 2, np.nan])
 
 
 def test_only_a_fresh_heartbeat_shows_life():
     view = RigView()
     view.receive(status(), True, time.monotonic())
-    assert not view.alive and next(frames(view))["born"] is None
+    assert not view.alive and next(frames(view))["timestamp"] is None
     view.receive(status(instance="two"), False, time.monotonic() + 100)
     view.receive(status(online=False), False, time.monotonic())  # the earlier service's will
     assert view.alive
@@ -97,7 +97,7 @@ def test_inconsistent_samples_are_dropped(changes):
 def test_a_browser_that_stops_reading_is_cut_off():
     outbox = Outbox()
     for _ in range(10_000):
-        outbox.put(b"news")
+        outbox.put(b"frame")
     assert outbox.overflowed.is_set()
 
 
@@ -141,7 +141,7 @@ def done(id, secret=SECRET):
 
 
 def test_a_forged_reply_never_confirms_a_stop(monkeypatch):
-    monkeypatch.setattr(command_sender, "_USUAL", 0.2)
+    monkeypatch.setattr(command_sender, "_DEFAULT_TIMEOUT", 0.2)
     assert not deliver(ScriptedHub(lambda id, _: [done(id, OTHER)]), "stop").ok
 
 
@@ -187,7 +187,7 @@ def test_a_token_ends_with_its_logout_its_age_or_its_secret(tmp_path, monkeypatc
 
 def test_a_rig_with_a_secret_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setenv("ACVD_SECRET", SECRET)
-    monkeypatch.setattr(command_sender, "_DOUBT", 0.01)
+    monkeypatch.setattr(command_sender, "_REFUSAL_GRACE", 0.01)
     judge = logins(tmp_path, OTHER)
     with pytest.raises(InputError, match="the rig's service has another"):
         asyncio.run(judge.log_in("ann", SECRET, "specimen", "here"))

@@ -1,7 +1,7 @@
 // The Experiment page's start button and progress. `data` is the request that was previewed.
 
 import { commandButton, obstacle, send } from "../shell/commands.js";
-import { address, h, rebuild, say } from "../shell/dom.js";
+import { address, h, rebuild, setText } from "../shell/dom.js";
 import { FeedElement } from "../shell/element.js";
 import { feed } from "../shell/feed.js";
 import { staleness } from "../shell/freshness.js";
@@ -33,18 +33,18 @@ customElements.define(
 
     paint() {
       const experiment = feed.state?.experiment;
-      const hindrance = this.#hindrance();
+      const reason = this.#reason();
       const running = isRunning(experiment);
       const overtaken = running || obstacle() || feed.state?.needs_reset || this.#confirming !== this.dataset.json;
       if (overtaken) this.#confirming = null;
       const arming = Boolean(feed.status?.needs_arming) && !obstacle() && !running;
-      const looks = [hindrance, this.#confirming, running, arming, feed.state?.armed, Boolean(operator())];
-      rebuild(this.actions, looks, () => (this.#confirming ? this.#question(hindrance) : this.#offer(hindrance, running, arming)));
+      const looks = [reason, this.#confirming, running, arming, feed.state?.armed, Boolean(operator())];
+      rebuild(this.actions, looks, () => (this.#confirming ? this.#question(reason) : this.#offer(reason, running, arming)));
       this.progress.hidden = !experiment;
       if (experiment) this.#follow(experiment);
     }
 
-    #hindrance() {
+    #reason() {
       const { state, status } = feed;
       const { plan, rig } = this.data;
       if (staleness()) return "There is no live data from the rig";
@@ -57,23 +57,23 @@ customElements.define(
       return status?.needs_arming && !state.armed ? "Arm the table first" : null;
     }
 
-    #offer(hindrance, running, arming) {
+    #offer(reason, running, arming) {
       const ask = () => {
         this.#confirming = this.dataset.json;
         this.paint();
       };
       return [
         h("div.row", {},
-          h("button.primary", { disabled: Boolean(hindrance), onclick: ask }, "Start…"),
+          h("button.primary", { disabled: Boolean(reason), onclick: ask }, "Start…"),
           arming && (feed.state?.armed ? commandButton("Disarm", "disarm") : commandButton("Arm", "arm")),
           running && operator() && commandButton("Abort", "abort"),
           feed.state?.needs_reset && !obstacle() && commandButton("Reset", "reset"),
-          h("span.quiet", {}, hindrance ?? "Ready"),
+          h("span.quiet", {}, reason ?? "Ready"),
         ),
       ];
     }
 
-    #question(hindrance) {
+    #question(reason) {
       const { request, summary, warnings } = this.data.plan;
       const close = () => {
         this.#confirming = null;
@@ -91,9 +91,9 @@ customElements.define(
       return [
         h("div.row", {},
           h("button", { onclick: close }, "Cancel"),
-          h(`button.${warnings ? "danger" : "primary"}`, { disabled: Boolean(hindrance), onclick: start }, label),
+          h(`button.${warnings ? "danger" : "primary"}`, { disabled: Boolean(reason), onclick: start }, label),
           h("span", {}, "Play ", h("b", {}, summary), ` on ${where}.`),
-          hindrance && h("span.quiet", {}, hindrance),
+          reason && h("span.quiet", {}, reason),
         ),
       ];
     }
@@ -101,7 +101,7 @@ customElements.define(
     #follow(experiment) {
       const { title, cause, run } = experiment;
       const running = isRunning(experiment);
-      say(this.phase, `${describe(experiment)}: ${title}${cause ? ` (${cause})` : ""}`);
+      setText(this.phase, `${describe(experiment)}: ${title}${cause ? ` (${cause})` : ""}`);
       this.meter.hidden = !running;
       this.meter.value = fraction(experiment);
       rebuild(this.link, [running, run], () => [

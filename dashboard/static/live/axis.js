@@ -1,7 +1,7 @@
 // One axis: the supervisor, the mode, the valves and the indices, and its charts.
 
 import { STATE_MARKS } from "../shell/bar.js";
-import { capital, h, rebuild, say, set } from "../shell/dom.js";
+import { capital, h, rebuild, setText, set } from "../shell/dom.js";
 import { Loop } from "./loop.js";
 import { figure, modeColour } from "./plot.js";
 import { Specimen } from "./specimen.js";
@@ -11,7 +11,7 @@ function lamp(name, { commanded, measured }) {
   const word = (on) => (on ? "on" : "off");
   const differs = measured != null && measured !== commanded;
   const title = `commanded ${word(commanded)}, ${measured == null ? "not measured" : `measured ${word(measured)}`}`;
-  const text = differs ? `${name} ${word(measured)}, told ${word(commanded)}` : `${name} ${word(commanded)}`;
+  const text = differs ? `${name} ${word(measured)}, commanded ${word(commanded)}` : `${name} ${word(commanded)}`;
   return h("span.lamp", { title, "data-on": measured ?? commanded, "data-differs": differs }, h("i"), text);
 }
 
@@ -52,8 +52,8 @@ export class AxisCard {
   paint({ state, cause, mode, indices, valves }) {
     this.held = mode;
     set(this.element, "data-state", state);
-    say(this.state, `${STATE_MARKS[state] ?? ""} ${capital(state)}`);
-    say(this.cause, cause);
+    setText(this.state, `${STATE_MARKS[state] ?? ""} ${capital(state)}`);
+    setText(this.cause, cause);
     set(this.cause, "title", cause);
     rebuild(this.mode, mode, () => [h("small", {}, "mode"), h("b", { "data-long": mode.length > 2 }, mode)]);
     this.mode.style.background = modeColour(this.layout, mode);

@@ -1,6 +1,6 @@
 // The building in the loop: its roof with the damper, against the same building without one.
 
-import { h, say } from "../shell/dom.js";
+import { h, setText } from "../shell/dom.js";
 import { Strips } from "./strips.js";
 
 const STILL = 1e-4; // m RMS, below which a ratio would be noise
@@ -25,8 +25,8 @@ export class BuildingCard {
     const { history, first, span } = view;
     const [rms, peaks] = ["rms", "peak"].map((measure) => this.names.map((name) => history[measure](name, first)));
     const moving = rms[1] > STILL;
-    say(this.saving, moving ? change(...rms) : "At rest");
-    say(this.detail, moving ? `roof RMS than bare,\npeak ${change(...peaks)}, in ${span} s` : "");
+    setText(this.saving, moving ? change(...rms) : "At rest");
+    setText(this.detail, moving ? `roof RMS than bare,\npeak ${change(...peaks)}, in ${span} s` : "");
     const traces = [[this.names[0], "damped"], [this.names[1], "bare"]];
     this.strip.draw(look, view, null, [{ title: "Roof", traces }]);
   }

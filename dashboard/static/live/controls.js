@@ -1,7 +1,7 @@
 // The operator's buttons. They keep their places whatever the rig does: none moves under a finger.
 
 import { commandButton, obstacle, send } from "../shell/commands.js";
-import { h, say, set } from "../shell/dom.js";
+import { h, setText, set } from "../shell/dom.js";
 import { isRunning } from "../shell/progress.js";
 import { operator } from "../shell/session.js";
 
@@ -50,6 +50,6 @@ export class Controls {
       set(button, "hidden", !status?.needs_arming);
       set(button, "disabled", barred || state.armed !== Boolean(i));
     });
-    say(this.reason, obstacle() ?? "");
+    setText(this.reason, obstacle() ?? "");
   }
 }

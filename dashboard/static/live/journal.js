@@ -1,7 +1,7 @@
 // Alarms, events and the health of the control loop.
 
 import { commandButton, obstacle } from "../shell/commands.js";
-import { h, rebuild, say } from "../shell/dom.js";
+import { h, rebuild, setText } from "../shell/dom.js";
 import { figure } from "./plot.js";
 
 const MARKS = { fault: "■", warning: "▲" };
@@ -28,7 +28,7 @@ export class JournalCard {
   }
 
   paint({ alarms }, events) {
-    say(this.count, alarms.length ? `${alarms.length} listed` : "✓ no alarms");
+    setText(this.count, alarms.length ? `${alarms.length} listed` : "✓ no alarms");
     rebuild(this.alarms, [alarms, obstacle()], () => alarms.map(alarmRow));
     if (events !== this.#events) this.events.replaceChildren(...events.map(eventRow).reverse());
     this.#events = events;

@@ -1,6 +1,6 @@
 // The Live page.
 
-import { h, say, set } from "../shell/dom.js";
+import { h, setText, set } from "../shell/dom.js";
 import { FeedElement } from "../shell/element.js";
 import { feed } from "../shell/feed.js";
 import { staleness } from "../shell/freshness.js";
@@ -32,14 +32,14 @@ class LivePage extends FeedElement {
     const stale = staleness();
     const problem = layout?.problem ? { headline: "This rig cannot be shown", cause: layout.problem } : stale;
     this.notice.hidden = !problem || problem.early;
-    say(this.headline, problem?.headline ?? "");
-    say(this.cause, problem ? problem.cause + (state && stale ? ". What is greyed out is old." : "") : "");
+    setText(this.headline, problem?.headline ?? "");
+    setText(this.cause, problem ? problem.cause + (state && stale ? ". What is greyed out is old." : "") : "");
     if (!layout?.axes || !state) {
       this.#built = null;
       return this.body.replaceChildren();
     }
-    const towers = layout.axes.filter((axis) => hasBuilding(history, axis) || `bare_roof_disp_${axis}` in layout.units);
-    if (this.#built?.layout !== layout || this.#built.towers < towers.length) this.#assemble(layout, towers);
+    const buildings = layout.axes.filter((axis) => hasBuilding(history, axis) || `bare_roof_disp_${axis}` in layout.units);
+    if (this.#built?.layout !== layout || this.#built.buildings < buildings.length) this.#assemble(layout, buildings);
     this.controls.paint(state, status);
     for (const card of this.axes) if (state.axes[card.axis]) card.paint(state.axes[card.axis]);
     this.journal.paint(state, feed.events);
@@ -47,11 +47,11 @@ class LivePage extends FeedElement {
     this.#draw(false);
   }
 
-  #assemble(layout, towers) {
-    this.#built = { layout, towers: towers.length };
+  #assemble(layout, buildings) {
+    this.#built = { layout, buildings: buildings.length };
     this.controls = new Controls(layout);
     this.axes = layout.axes.map((axis) => new AxisCard(layout, axis));
-    this.towers = towers.map((axis) => new BuildingCard(axis));
+    this.buildings = buildings.map((axis) => new BuildingCard(axis));
     this.channel = new ChannelCard(layout, () => this.#draw(true));
     [this.journal, this.health] = [new JournalCard(), new HealthCard()];
     this.spans = SPANS.map((span) => h("button", { onclick: () => this.#setSpan(span) }, `${span} s`));
@@ -59,7 +59,7 @@ class LivePage extends FeedElement {
     this.body.replaceChildren(
       h("div.toolbar", {}, this.controls.element, h("div.joined", { role: "group", "aria-label": "Time shown" }, ...this.spans)),
       ...elements(this.axes),
-      ...(towers.length ? [h("div.towers", {}, ...elements(this.towers))] : []),
+      ...(buildings.length ? [h("div.buildings", {}, ...elements(this.buildings))] : []),
       h("div.bottom", {}, ...elements([this.channel, this.journal, this.health])),
     );
     this.#setSpan(this.#span);
@@ -83,7 +83,7 @@ class LivePage extends FeedElement {
     const { time_zero: began, duration } = feed.state?.experiment ?? {};
     const zero = began != null && history.end - began < duration + this.#span ? began : history.end;
     const view = { history, layout: this.#built.layout, span: this.#span, first: history.since(this.#span), zero };
-    for (const card of [...this.axes, ...this.towers, this.channel]) card.draw(look, view, forced);
+    for (const card of [...this.axes, ...this.buildings, this.channel]) card.draw(look, view, forced);
     this.dispatchEvent(new CustomEvent("acvd-drawn", { bubbles: true, detail: history.acquired }));
   }
 }

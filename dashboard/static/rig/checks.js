@@ -1,7 +1,7 @@
 // The Rig page's button that has the service check the rig again.
 
 import { obstacle, send } from "../shell/commands.js";
-import { h, say } from "../shell/dom.js";
+import { h, setText } from "../shell/dom.js";
 import { FeedElement } from "../shell/element.js";
 
 customElements.define(
@@ -10,7 +10,7 @@ customElements.define(
     build() {
       const onclick = async () => {
         await send("check");
-        setTimeout(() => this.tell(Date.now()), 500); // the findings may follow the reply
+        setTimeout(() => this.sendValue(Date.now()), 500); // the findings may follow the reply
       };
       this.button = h("button", { onclick }, "Check again");
       this.reason = h("span.quiet");
@@ -19,7 +19,7 @@ customElements.define(
 
     paint() {
       this.button.disabled = Boolean(obstacle());
-      say(this.reason, obstacle() ?? "");
+      setText(this.reason, obstacle() ?? "");
     }
   },
 );

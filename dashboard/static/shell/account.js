@@ -1,7 +1,7 @@
 // The bar's login button, and the panel under it. It is not modal: Stop stays within reach.
 
 import { commandButton, send } from "./commands.js";
-import { h, rebuild, say, set } from "./dom.js";
+import { h, rebuild, setText, set } from "./dom.js";
 import { feed } from "./feed.js";
 import { logIn, logOut, operator } from "./session.js";
 
@@ -27,10 +27,10 @@ function loginForm() {
   async function onsubmit(event) {
     event.preventDefault();
     submit.disabled = true;
-    say(problem, "");
+    setText(problem, "");
     const refusal = await logIn({ name: name.value, secret: secret.value });
     [submit.disabled, secret.value] = [false, ""];
-    say(problem, refusal ?? "");
+    setText(problem, refusal ?? "");
     showPanel(Boolean(refusal));
   }
   const hint = h("p.quiet", {}, "The service generates the secret at its first start, and says where it is kept.");
@@ -56,6 +56,6 @@ function controlMenu(me, holder) {
 
 export function paintAccount() {
   const [me, holder] = [operator()?.name, feed.state?.operator];
-  say(button, me ? `${me} · ${holder === me ? "in control" : "operator"}` : "Viewer · log in");
+  setText(button, me ? `${me} · ${holder === me ? "in control" : "operator"}` : "Viewer · log in");
   rebuild(panel, me ? [me, holder] : null, () => (me ? controlMenu(me, holder) : loginForm()));
 }

@@ -2,7 +2,7 @@
 
 import { account, paintAccount, showPanel } from "./account.js";
 import { stop } from "./commands.js";
-import { address, h, rebuild, say, set } from "./dom.js";
+import { address, h, rebuild, setText, set } from "./dom.js";
 import { feed } from "./feed.js";
 import { staleness, stateIsFresh } from "./freshness.js";
 import { describe, fraction, isRunning } from "./progress.js";
@@ -41,8 +41,8 @@ export function paintBar() {
   const stale = staleness();
   set(document.documentElement, "data-feed", stale ? (stale.early ? "connecting" : "stale") : "live");
   set(document.documentElement, "data-supervisor", stateIsFresh() ? "live" : "stale");
-  say(headline, stale?.headline ?? "");
-  say(cause, stale?.cause ?? "");
+  setText(headline, stale?.headline ?? "");
+  setText(cause, stale?.cause ?? "");
   rebuild(chooser, [feed.rigs, feed.rig], () =>
     Object.entries(feed.rigs).map(([name, alive]) =>
       h("option", { value: name, selected: name === feed.rig }, alive || name === feed.rig ? name : `${name} (offline)`),
@@ -66,13 +66,13 @@ function paintSummary(state) {
   );
   const { experiment } = state;
   const shaking = state.recording && !isRunning(experiment);
-  say(phase, shaking ? "Recording" : experiment ? describe(experiment) : "Idle");
-  say(title, shaking ? state.recording : (experiment?.title ?? ""));
+  setText(phase, shaking ? "Recording" : experiment ? describe(experiment) : "Idle");
+  setText(title, shaking ? state.recording : (experiment?.title ?? ""));
   meter.hidden = !isRunning(experiment);
   if (experiment) meter.value = fraction(experiment);
   const count = state.alarms.length;
   alarms.hidden = !count;
-  say(alarms, `▲ ${count} ${count === 1 ? "alarm" : "alarms"}`);
+  setText(alarms, `▲ ${count} ${count === 1 ? "alarm" : "alarms"}`);
   set(alarms, "title", state.alarms.map((alarm) => alarm.cause).join("\n"));
   alarms.classList.toggle("fault", state.alarms.some((alarm) => alarm.severity === "fault" && alarm.active));
 }

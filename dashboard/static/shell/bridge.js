@@ -8,7 +8,7 @@ import { operator } from "./session.js";
 customElements.define(
   "acvd-bridge",
   class extends FeedElement {
-    #told = null;
+    #sent = null;
     #run = null;
 
     paint() {
@@ -18,7 +18,7 @@ customElements.define(
       if (experiment?.phase === "ended") this.#run = experiment.run;
       const revision = [feed.status?.instance, Boolean(feed.layout?.axes), this.#run].join();
       const value = { token: operator()?.token ?? null, rig: feed.rig, revision };
-      if (this.#told !== (this.#told = JSON.stringify(value))) rerunBy(() => this.tell(value));
+      if (this.#sent !== (this.#sent = JSON.stringify(value))) rerunBy(() => this.sendValue(value));
     }
   },
 );

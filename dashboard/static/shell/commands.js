@@ -5,8 +5,8 @@ import { feed } from "./feed.js";
 import { operator, post } from "./session.js";
 import { toast } from "./toasts.js";
 
-const PATIENCE = { start: 95, check: 35 }; // s; a little over the gateway's
-const USUAL = 10;
+const TIMEOUTS = { start: 95, check: 35 }; // s; a little over the gateway's
+const DEFAULT_TIMEOUT = 10;
 const HARDWARE = "Use the hardware emergency stop.";
 const waiting = new Map();
 
@@ -20,15 +20,15 @@ function deliver(command, args) {
   const instance = feed.status?.instance;
   const uptime = Number.isFinite(feed.age("status")) ? feed.status.uptime + feed.age("status") : 0;
   const rig = feed.rig ?? feed.wanted ?? "";
-  const order = { id, token: operator()?.token, rig, instance, uptime, command, arguments: args };
+  const body = { id, token: operator()?.token, rig, instance, uptime, command, arguments: args };
   return new Promise((resolve) => {
-    const silence = { ok: false, message: "no answer from the dashboard's server", warnings: [] };
-    setTimeout(resolve, 1000 * (PATIENCE[command] ?? USUAL), silence);
-    const request = () => waiting.has(id) && post("acvd/command", order).then(resolve, retry);
-    const retry = () => (command === "stop" ? setTimeout(request, 300) : resolve(silence));
+    const unanswered = { ok: false, message: "no answer from the dashboard's server", warnings: [] };
+    setTimeout(resolve, 1000 * (TIMEOUTS[command] ?? DEFAULT_TIMEOUT), unanswered);
+    const request = () => waiting.has(id) && post("acvd/command", body).then(resolve, retry);
+    const retry = () => (command === "stop" ? setTimeout(request, 300) : resolve(unanswered));
     waiting.set(id, { resolve, request });
     // A stop goes both ways. The gateway knows it again by its id.
-    if (!feed.send(JSON.stringify(order)) || command === "stop") request();
+    if (!feed.send(JSON.stringify(body)) || command === "stop") request();
   }).finally(() => waiting.delete(id));
 }
 

@@ -16,7 +16,7 @@ export function h(selector, attributes = {}, ...children) {
 }
 
 // These two write only a change, which spares the browser a layout.
-export function say(element, text) {
+export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 

@@ -21,7 +21,7 @@ export class FeedElement extends HTMLElement {
   }
 
   /** Hand a value to Python, which reruns the page. */
-  tell(value) {
-    this.dispatchEvent(new CustomEvent("tell", { detail: value }));
+  sendValue(value) {
+    this.dispatchEvent(new CustomEvent("acvd-value", { detail: value }));
   }
 }

@@ -31,7 +31,7 @@ class Feed extends EventTarget {
 
   /** Seconds since the newest frame of a kind was fresh, counting time spent in any queue. */
   age(kind) {
-    return now() - (this.born[kind] ?? -Infinity);
+    return now() - (this.timestamps[kind] ?? -Infinity);
   }
 
   /** Whether the frame could be sent. */
@@ -54,7 +54,7 @@ class Feed extends EventTarget {
 
   #forget() {
     Object.assign(this, { status: null, state: null, layout: null, events: [] });
-    this.born = { tick: this.born?.tick };
+    this.timestamps = { tick: this.timestamps?.tick };
     this.history = new History();
   }
 
@@ -77,16 +77,16 @@ class Feed extends EventTarget {
     };
   }
 
-  #receive({ kind, born, body }) {
+  #receive({ kind, timestamp, body }) {
     if (kind === "tick") {
       if (this.#offset === Infinity) this.#begin(body.rig);
-      this.#offset = Math.min(this.#offset + DRIFT * (now() - this.#ticked), now() - born);
+      this.#offset = Math.min(this.#offset + DRIFT * (now() - this.#ticked), now() - timestamp);
       this.#ticked = now();
       Object.assign(this, body);
       // Once a rig has been shown, the page never moves to another by itself.
       if (this.status) sessionStorage.setItem("acvd.rig", (this.wanted = this.rig));
     }
-    if (born != null) this.born[kind] = born + this.#offset;
+    if (timestamp != null) this.timestamps[kind] = timestamp + this.#offset;
     if (kind === "samples") this.history.add(body);
     else if (kind === "status" || kind === "state" || kind === "layout") this[kind] = body;
     else if (kind === "log") this.events = body;
@@ -115,7 +115,7 @@ function* decode(batch) {
 
 export const feed = new Feed();
 
-/** Call `paint` when there is news, and as time passes without any. Returns a way to stop. */
+/** Call `paint` when a frame arrives, and as time passes without one. Returns a way to stop. */
 export function follow(paint) {
   let request = 0;
   const schedule = () => {

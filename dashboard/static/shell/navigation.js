@@ -3,12 +3,12 @@
 
 import { now } from "./feed.js";
 
-const PATIENCE = 10; // s for a page that may never come here, as when it opens in a new tab
+const TIMEOUT = 10; // s for a page that may never come here, as when it opens in a new tab
 let going = null;
 let rerunning = false;
 
 function leaveFor({ pathname }) {
-  going = { page: pathname.slice(1), until: now() + PATIENCE };
+  going = { page: pathname.slice(1), until: now() + TIMEOUT };
 }
 
 function onClick(event) {

@@ -9,7 +9,7 @@ from dashboard.gateway.command_sender import Outcome
 from dashboard.gateway.context import current
 
 
-class Order(BaseModel):
+class CommandRequest(BaseModel):
     """``instance`` and ``uptime`` are the service's at the moment of the click, so a click
     that the network delays expires just as a command that the broker delays."""
 
@@ -23,14 +23,14 @@ class Order(BaseModel):
     arguments: dict[str, Any] = {}
 
 
-async def carry_out(payload: str | bytes) -> dict[str, Any]:
+async def execute(payload: str | bytes) -> dict[str, Any]:
     context, id = current(), None
     try:
-        order = Order.model_validate_json(payload)
-        id = order.id
-        if operator := context.logins.operator(order.token):
-            fields = order.model_dump(exclude={"token", "uptime"})
-            command = Command(**fields, sender=operator.name, expires=order.uptime + LIFETIME)
+        request = CommandRequest.model_validate_json(payload)
+        id = request.id
+        if operator := context.logins.operator(request.token):
+            fields = request.model_dump(exclude={"token", "uptime"})
+            command = Command(**fields, sender=operator.name, expires=request.uptime + LIFETIME)
             known = context.hub.view(command.rig)
             outcome = Outcome(False, "not sent: there is no such rig")
             outcome = (
