@@ -332,7 +332,7 @@ def shows_run(page, name):
 
 
 def listed(page, name):
-    return page.locator(".st-key-run-list").get_by_text(f"· {name} ·")
+    return page.get_by_role("radiogroup").locator("> div").filter(has_text=f"· {name} ·")
 
 
 def add_note(page, text):
@@ -367,9 +367,8 @@ def test_a_new_run_disturbs_neither_the_overlay_nor_a_note_being_typed(lab, brow
     first = record(lab, "again")
     copy_run(lab, first, "other", "Another")
     link = SlowLink()
-    with visiting(browser, login_url(lab.shown), link.intercept) as page:
-        expect(button(page, "· operator")).to_be_visible()
-        page.goto(f"{lab.url}runs?run={first}")
+    address = login_url(lab.shown).replace("#", f"runs?run={first}#")
+    with visiting(browser, address, link.intercept) as page:
         chart = page.locator(".js-plotly-plot")
         choose(page, "Overlay", "other: Another")
         page.keyboard.press("Escape")
@@ -382,9 +381,11 @@ def test_a_new_run_disturbs_neither_the_overlay_nor_a_note_being_typed(lab, brow
         page.get_by_label("New note").press_sequentially("begun ")
         record(lab, "newest")
         expect(listed(page, "newest")).to_be_visible()
+        expect(listed(page, "again").get_by_role("radio")).to_be_checked()
         page.keyboard.type("and ended")
         link.hold()  # so the form is still there when another run has been chosen
         listed(page, "other").click()
+        expect(listed(page, "other").get_by_role("radio")).to_be_checked()
         button(page, "Add the note").click()
         until(lambda: page.evaluate(REPAINTED) or notes_of(lab, first), "the note")
         link.release()
