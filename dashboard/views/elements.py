@@ -1,21 +1,11 @@
 """Placing the custom elements of static/ in a page."""
 
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-_MOUNT = """
-export default function ({ parentElement, data, setStateValue }) {
-  import(new URL("/acvd/static/shell/start.js", location.href));
-  let element = parentElement.querySelector(data.tag);
-  if (!element) {
-    element = parentElement.appendChild(document.createElement(data.tag));
-    element.addEventListener("acvd-value", (event) => element.reply(event.detail));
-  }
-  element.reply = (value) => setStateValue("value", value);
-  element.dataset.json = JSON.stringify(data.values);
-}
-"""
+_MOUNT = (Path(__file__).parents[1] / "static/shell/mount.js").read_text(encoding="utf-8")
 _component = st.components.v2.component("acvd_element", js=_MOUNT, isolate_styles=False)
 
 

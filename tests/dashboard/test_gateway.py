@@ -2,13 +2,15 @@
 
 import asyncio
 import json
+import re
 import struct
 import time
 
 import numpy as np
 import pytest
 
-from acvd.mqtt.commands import new_command, sign_reply, unseal
+from acvd.mqtt import messages
+from acvd.mqtt.commands import NAMES, new_command, sign_reply, unseal
 from acvd.mqtt.messages import Event, Log, Reply, Samples, Status
 from acvd.service.dashboard import Settings
 from daq.errors import InputError
@@ -19,6 +21,7 @@ from dashboard.gateway.logins import Logins, Throttle
 from dashboard.gateway.outbox import Outbox
 from dashboard.gateway.rig_view import RigView
 from tests.support.service import quick_rig
+from tests.support.shared import ROOT
 
 SECRET, OTHER = "the-secret-of-this-pc", "the-secret-of-another"
 
@@ -92,6 +95,19 @@ def test_the_log_fills_in_missed_events():
 )
 def test_inconsistent_samples_are_dropped(changes):
     assert samples_frame(samples(**changes), 0.0) is None
+
+
+def test_the_browsers_types_name_only_what_the_service_has():
+    source = (ROOT / "dashboard/static/shell/messages.js").read_text(encoding="utf-8")
+    types = re.findall(r"@typedef \{\{(.*?)\}\} (\w+)", source, re.DOTALL)
+    assert len(types) == source.count("@typedef {{") > 0
+    for body, name in types:
+        fields = getattr(messages, name).model_fields
+        for key, written in re.findall(r"(\w+): (.*),", body):
+            allowed = repr(fields[key].annotation)
+            assert ("null" in written) == bool(re.search("None|Optional", allowed)), (name, key)
+            assert re.findall(r'"(.*?)"', written) == re.findall(r"(?<=[\[ ])'(.*?)'", allowed)
+    assert tuple(re.findall(r'"(\w+)"', source.rsplit("@typedef")[-1])) == NAMES
 
 
 def test_a_browser_that_stops_reading_is_cut_off():

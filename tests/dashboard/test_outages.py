@@ -74,6 +74,8 @@ def test_each_outage_is_shown_and_heals(lab, browser):
             warns(page, "the dashboard's server is not answering")
         feed_is(page, "live")
 
+        page.get_by_label("Axes to command").select_option("y")
+        page.get_by_label("Note").fill("half typed")
         service.kill()
         warns(page, "the service has stopped")
         dashboard.kill()
@@ -84,6 +86,8 @@ def test_each_outage_is_shown_and_heals(lab, browser):
         lab.dashboard()
         feed_is(page, "live")
         press(page, "STOP", "Stop confirmed")  # the login has outlasted the dashboard's restart
+        expect(page.get_by_label("Axes to command")).to_have_value("y")
+        expect(page.get_by_label("Note")).to_have_value("half typed")
         page.reload()
         press(page, "Reset", "starting up")
         expect(state).to_contain_text("Standby")

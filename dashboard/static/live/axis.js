@@ -7,7 +7,16 @@ import { figure, modeColour } from "./plot.js";
 import { Specimen } from "./specimen.js";
 import { Strips } from "./strips.js";
 
+/** @import { Layout } from "../shell/frames.js" */
+/** @import { AxisState, Valve } from "../shell/messages.js" */
+/** @import { Look, View } from "./plot.js" */
+
+/**
+ * @param {string} name
+ * @param {Valve} valve
+ */
 function lamp(name, { commanded, measured }) {
+  /** @param {boolean} on */
   const word = (on) => (on ? "on" : "off");
   const differs = measured != null && measured !== commanded;
   const title = `commanded ${word(commanded)}, ${measured == null ? "not measured" : `measured ${word(measured)}`}`;
@@ -15,6 +24,11 @@ function lamp(name, { commanded, measured }) {
   return h("span.lamp", { title, "data-on": measured ?? commanded, "data-differs": differs }, h("i"), text);
 }
 
+/**
+ * @param {Layout} layout
+ * @param {AxisState["indices"]} indices
+ * @param {string} chosen
+ */
 function indexBars(layout, indices, chosen) {
   const largest = Math.max(...Object.values(indices).map((index) => Math.abs(index ?? 0)));
   return layout.modes.flatMap((mode) => {
@@ -22,16 +36,27 @@ function indexBars(layout, indices, chosen) {
     const bar = h("i");
     bar.style.cssText = `width: ${largest ? (100 * Math.max(0, index ?? 0)) / largest : 0}%`;
     bar.style.background = modeColour(layout, mode);
-    const plain = index === 0 || (Math.abs(index) >= 0.01 && Math.abs(index) < 1e6);
+    const plain = !index || (Math.abs(index) >= 0.01 && Math.abs(index) < 1e6);
     const value = index == null ? "–" : plain ? (index ? figure(index) : "0") : index.toExponential(1);
     return [h(mode === chosen ? "b" : "span", {}, mode === chosen ? `▸${mode}` : mode), h("span.track", {}, bar), h("span.quiet", {}, value)];
   });
 }
 
 export class AxisCard {
+  held = "";
+  state = h("b.state");
+  cause = h("div.cause");
+  mode = h("div.mode");
+  lamps = h("div.lamps");
+  indices = h("div.indices");
+
+  /**
+   * @param {Layout} layout
+   * @param {string} axis
+   */
   constructor(layout, axis) {
-    Object.assign(this, { layout, axis, state: h("b.state"), cause: h("div.cause"), mode: h("div.mode") });
-    Object.assign(this, { lamps: h("div.lamps"), indices: h("div.indices") });
+    this.layout = layout;
+    this.axis = axis;
     this.strips = new Strips(`Acceleration, displacement and force in ${axis}`);
     this.specimen = new Specimen(`The specimen in ${axis}, and its limits`);
     this.loop = new Loop(`Force against stroke in ${axis}`);
@@ -45,10 +70,12 @@ export class AxisCard {
       { title: "Displacement", traces: [["mass_disp", "mass"], ["damper_stroke", "stroke"]] },
       { title: "Damper force", traces: [["damper_force", ""]] },
     ];
+    /** @param {string[][]} traces */
     const present = (traces) => traces.map(([signal, label]) => [`${signal}_${axis}`, label]).filter(([n]) => n in layout.units);
     this.rows = rows.map((row) => ({ ...row, traces: present(row.traces) })).filter((row) => row.traces.length);
   }
 
+  /** @param {AxisState} axis */
   paint({ state, cause, mode, indices, valves }) {
     this.held = mode;
     set(this.element, "data-state", state);
@@ -61,6 +88,10 @@ export class AxisCard {
     rebuild(this.indices, [indices, mode], () => indexBars(this.layout, indices, mode));
   }
 
+  /**
+   * @param {Look} look
+   * @param {View} view
+   */
   draw(look, view) {
     this.strips.draw(look, view, this.axis, this.rows);
     this.specimen.draw(look, view, this.axis, this.held);

@@ -1,4 +1,8 @@
-/** The one-sided amplitude spectrum under a Hann window: a sine of amplitude A peaks at A. */
+/**
+ * The one-sided amplitude spectrum under a Hann window: a sine of amplitude A peaks at A.
+ * @param {Float32Array} values
+ * @param {number} dt
+ */
 export function amplitudes(values, dt) {
   const count = values.length;
   const size = 2 ** Math.ceil(Math.log2(2 * count)); // padded, so that a peak between bins is kept

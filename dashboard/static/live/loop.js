@@ -2,10 +2,17 @@
 
 import { Plot, roundUp, shownUnit, tick } from "./plot.js";
 
+/** @import { Look, Pen, View } from "./plot.js" */
+
 const SECONDS = 10;
 const RECENT = 2; // s drawn boldly
 
 export class Loop extends Plot {
+  /**
+   * @param {Look} look
+   * @param {View} view
+   * @param {string} axis
+   */
   draw(look, { history, layout }, axis) {
     if (!this.begin(look)) return;
     const { em } = look;
@@ -15,7 +22,9 @@ export class Loop extends Plot {
     const across = roundUp(Math.max(2, perMetre * history.peak(names[0], first)));
     const up = roundUp(Math.max(2, perNewton * history.peak(names[1], first)));
     const [left, right, top, bottom] = [2.1 * em, this.width - 0.3 * em, 1.6 * em, this.height - 1.2 * em];
+    /** @param {number} metres */
     const x = (metres) => (left + right) / 2 + ((perMetre * metres) / across) * (right - left) / 2;
+    /** @param {number} newtons */
     const y = (newtons) => (top + bottom) / 2 - ((perNewton * newtons) / up) * (bottom - top) / 2;
     this.stroke((pen) => pen.rect(left, top, right - left, bottom - top), look.grid);
     this.line([[left, y(0)], [right, y(0)]], look.line);
@@ -30,6 +39,7 @@ export class Loop extends Plot {
 
     const [stroke, force] = names.map((name) => history.signals.get(name)?.mean);
     if (!stroke || !force || !history.length) return;
+    /** @type {(from: number, to: number) => (pen: Pen) => void} */
     const path = (from, to) => (pen) => {
       for (let i = from; i < to; i++) {
         const broken = history.gapBefore(i) || Number.isNaN(stroke[i - 1] + force[i - 1]);

@@ -11,79 +11,113 @@ import { Controls } from "./controls.js";
 import { HealthCard, JournalCard } from "./journal.js";
 import { readLook } from "./plot.js";
 
+/** @import { Layout } from "../shell/frames.js" */
+/** @import { History } from "../shell/history.js" */
+/** @import { Look } from "./plot.js" */
+
 const SPANS = [10, 30, 60]; // s
+
+/** The cards for one rig. */
+class Cards {
+  journal = new JournalCard();
+  health = new HealthCard();
+
+  /**
+   * @param {Layout} layout
+   * @param {string[]} buildings The axes that have one.
+   * @param {() => void} redraw
+   */
+  constructor(layout, buildings, redraw) {
+    this.layout = layout;
+    this.controls = new Controls(layout);
+    this.axes = layout.axes.map((axis) => new AxisCard(layout, axis));
+    this.buildings = buildings.map((axis) => new BuildingCard(axis));
+    this.channel = new ChannelCard(layout, redraw);
+  }
+}
 
 class LivePage extends FeedElement {
   #span = Number(sessionStorage.getItem("acvd.span")) || 30;
-  #built = null;
+  #spans = SPANS.map((span) => h("button", { onclick: () => this.#setSpan(span) }, `${span} s`));
+  #headline = h("strong");
+  #cause = h("span");
+  #notice = h("div.notice", { hidden: true }, this.#headline, this.#cause);
+  #body = h("div.body");
+  /** @type {Cards | null} */
+  #cards = null;
+  /** @type {{theme?: string, history?: History, version?: number, look?: Look}} */
   #drawn = {};
 
   build() {
-    [this.headline, this.cause] = [h("strong"), h("span")];
-    this.notice = h("div.notice", { hidden: true }, this.headline, this.cause);
-    this.body = h("div.body");
-    this.append(this.body, this.notice);
+    this.append(this.#body, this.#notice);
     // Drawn before the browser paints the new size, so that no frame is stretched or empty.
-    this.addEventListener("resized", () => this.#built && this.#draw(true));
+    this.addEventListener("resized", () => this.#draw(true));
   }
 
   paint() {
     const { layout, state, status, history } = feed;
     const stale = staleness();
-    const problem = layout?.problem ? { headline: "This rig cannot be shown", cause: layout.problem } : stale;
-    this.notice.hidden = !problem || problem.early;
-    setText(this.headline, problem?.headline ?? "");
-    setText(this.cause, problem ? problem.cause + (state && stale ? ". What is greyed out is old." : "") : "");
-    if (!layout?.axes || !state) {
-      this.#built = null;
-      return this.body.replaceChildren();
+    /** @type {typeof stale} */
+    const problem = layout && "problem" in layout ? { headline: "This rig cannot be shown", cause: layout.problem } : stale;
+    this.#notice.hidden = !problem || Boolean(problem.early);
+    setText(this.#headline, problem?.headline ?? "");
+    setText(this.#cause, problem ? problem.cause + (state && stale ? ". What is greyed out is old." : "") : "");
+    if (!layout || "problem" in layout || !state) {
+      this.#cards = null;
+      this.#body.replaceChildren();
+      return;
     }
     const buildings = layout.axes.filter((axis) => hasBuilding(history, axis) || `bare_roof_disp_${axis}` in layout.units);
-    if (this.#built?.layout !== layout || this.#built.buildings < buildings.length) this.#assemble(layout, buildings);
-    this.controls.paint(state, status);
-    for (const card of this.axes) if (state.axes[card.axis]) card.paint(state.axes[card.axis]);
-    this.journal.paint(state, feed.events);
-    this.health.paint(state, status);
+    let cards = this.#cards;
+    if (cards?.layout !== layout || cards.buildings.length < buildings.length) cards = this.#assemble(layout, buildings);
+    cards.controls.paint(state, status);
+    for (const card of cards.axes) if (state.axes[card.axis]) card.paint(state.axes[card.axis]);
+    cards.journal.paint(state, feed.events);
+    cards.health.paint(state, status);
     this.#draw(false);
   }
 
+  /**
+   * @param {Layout} layout
+   * @param {string[]} buildings
+   */
   #assemble(layout, buildings) {
-    this.#built = { layout, buildings: buildings.length };
-    this.controls = new Controls(layout);
-    this.axes = layout.axes.map((axis) => new AxisCard(layout, axis));
-    this.buildings = buildings.map((axis) => new BuildingCard(axis));
-    this.channel = new ChannelCard(layout, () => this.#draw(true));
-    [this.journal, this.health] = [new JournalCard(), new HealthCard()];
-    this.spans = SPANS.map((span) => h("button", { onclick: () => this.#setSpan(span) }, `${span} s`));
-    const elements = (cards) => cards.map((card) => card.element);
-    this.body.replaceChildren(
-      h("div.toolbar", {}, this.controls.element, h("div.joined", { role: "group", "aria-label": "Time shown" }, ...this.spans)),
-      ...elements(this.axes),
-      ...(buildings.length ? [h("div.buildings", {}, ...elements(this.buildings))] : []),
-      h("div.bottom", {}, ...elements([this.channel, this.journal, this.health])),
+    const cards = new Cards(layout, buildings, () => this.#draw(true));
+    /** @param {{element: HTMLElement}[]} some */
+    const elements = (some) => some.map((card) => card.element);
+    this.#body.replaceChildren(
+      h("div.toolbar", {}, cards.controls.element, h("div.joined", { role: "group", "aria-label": "Time shown" }, ...this.#spans)),
+      ...elements(cards.axes),
+      ...(buildings.length ? [h("div.buildings", {}, ...elements(cards.buildings))] : []),
+      h("div.bottom", {}, ...elements([cards.channel, cards.journal, cards.health])),
     );
+    this.#cards = cards;
     this.#setSpan(this.#span);
+    return cards;
   }
 
+  /** @param {number} span */
   #setSpan(span) {
-    sessionStorage.setItem("acvd.span", (this.#span = span));
-    this.spans.forEach((button, i) => set(button, "aria-pressed", String(SPANS[i] === span)));
+    this.#span = span;
+    sessionStorage.setItem("acvd.span", String(span));
+    for (const [i, button] of this.#spans.entries()) set(button, "aria-pressed", String(SPANS[i] === span));
     this.#draw(true);
   }
 
+  /** @param {boolean} forced Even if there is no new sample. */
   #draw(forced) {
+    const [cards, drawn] = [this.#cards, this.#drawn];
     const { history } = feed;
     const { theme } = document.documentElement.dataset;
-    const drawn = this.#drawn;
     forced ||= drawn.theme !== theme || drawn.history !== history;
-    if (!forced && drawn.version === history.version) return;
-    const look = forced || !drawn.look.ink ? readLook() : drawn.look;
+    if (!cards || (!forced && drawn.version === history.version)) return;
+    const look = forced || !drawn.look?.ink ? readLook() : drawn.look;
     this.#drawn = { theme, history, look, version: history.version };
     // While a motion is in view, times count from its start, as in its recording; else from now.
-    const { time_zero: began, duration } = feed.state?.experiment ?? {};
+    const { time_zero: began, duration = 0 } = feed.state?.experiment ?? {};
     const zero = began != null && history.end - began < duration + this.#span ? began : history.end;
-    const view = { history, layout: this.#built.layout, span: this.#span, first: history.since(this.#span), zero };
-    for (const card of [...this.axes, ...this.buildings, this.channel]) card.draw(look, view, forced);
+    const view = { history, layout: cards.layout, span: this.#span, first: history.since(this.#span), zero };
+    for (const card of [...cards.axes, ...cards.buildings, cards.channel]) card.draw(look, view, forced);
     this.dispatchEvent(new CustomEvent("acvd-drawn", { bubbles: true, detail: history.acquired }));
   }
 }

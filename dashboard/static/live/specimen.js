@@ -2,7 +2,15 @@
 
 import { figure, modeColour, Plot, roundUp, shownUnit, tick } from "./plot.js";
 
+/** @import { Look, View } from "./plot.js" */
+
 export class Specimen extends Plot {
+  /**
+   * @param {Look} look
+   * @param {View} view
+   * @param {string} axis
+   * @param {string} mode
+   */
   draw(look, view, axis, mode) {
     if (!this.begin(look)) return;
     const gauges = this.height - 4.7 * look.em;
@@ -11,13 +19,23 @@ export class Specimen extends Plot {
     this.#gauge(view, "Force", `damper_force_${axis}`, gauges + 2.35 * look.em);
   }
 
+  /**
+   * @param {View} view
+   * @param {string} axis
+   * @param {string} mode
+   * @param {number} height
+   */
   #drawing({ history, layout, first }, axis, mode, height) {
     const { look, width } = this;
     const [factor, unit] = shownUnit(layout, "m");
     const names = [`frame_disp_${axis}`, `mass_disp_${axis}`];
     const reach = roundUp(Math.max(0.02, ...names.map((name) => history.peak(name, first))), [1, 2, 5, 10]);
     const [frame, mass] = names.map((name) => ((history.latest(name) || 0) / reach) * 0.11 * width);
-    const [x, y] = [(share) => share * width, (share) => share * height];
+    /** @param {number} share */
+    const x = (share) => share * width;
+    /** @param {number} share */
+    const y = (share) => share * height;
+    /** @type {(at: number, below: number, above: number, from: number, to: number) => void} */
     const bearing = (at, below, above, from, to) => {
       for (let layer = 0; layer < 5; layer++) {
         const shift = below + ((above - below) * (layer + 0.5)) / 5;
@@ -47,12 +65,19 @@ export class Specimen extends Plot {
     this.line([[piston, y(0.425)], [piston, y(0.535)]], look.ink, 3);
   }
 
+  /**
+   * @param {View} view
+   * @param {string} title
+   * @param {string} name
+   * @param {number} top
+   */
   #gauge({ history, layout, first }, title, name, top) {
     const { look, width } = this;
     const { warning, trip } = layout.limits[name] ?? {};
     const [factor, unit] = shownUnit(layout, layout.units[name]);
     const peak = Number.isFinite(history.range(name, first)[0]) ? history.peak(name, first) : NaN;
     const limit = trip ?? warning;
+    /** @param {number} value */
     const x = (value) => width * Math.min(1, value / (limit ?? roundUp(peak || 1)));
     const colour = peak >= (trip ?? Infinity) ? look.bad : peak >= (warning ?? Infinity) ? look.warn : null;
     const words = `peak ${figure(factor * peak)}${limit ? ` of ${tick(factor * limit)}` : ""} ${unit}`;

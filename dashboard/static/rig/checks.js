@@ -4,22 +4,23 @@ import { obstacle, send } from "../shell/commands.js";
 import { h, setText } from "../shell/dom.js";
 import { FeedElement } from "../shell/element.js";
 
-customElements.define(
-  "acvd-check",
-  class extends FeedElement {
-    build() {
-      const onclick = async () => {
-        await send("check");
-        setTimeout(() => this.sendValue(Date.now()), 500); // the findings may follow the reply
-      };
-      this.button = h("button", { onclick }, "Check again");
-      this.reason = h("span.quiet");
-      this.append(h("div.row", {}, this.button, this.reason));
-    }
+class CheckButton extends FeedElement {
+  #button = h("button", { onclick: () => this.#check() }, "Check again");
+  #reason = h("span.quiet");
 
-    paint() {
-      this.button.disabled = Boolean(obstacle());
-      setText(this.reason, obstacle() ?? "");
-    }
-  },
-);
+  build() {
+    this.append(h("div.row", {}, this.#button, this.#reason));
+  }
+
+  paint() {
+    this.#button.disabled = Boolean(obstacle());
+    setText(this.#reason, obstacle() ?? "");
+  }
+
+  async #check() {
+    await send("check");
+    setTimeout(() => this.sendValue(Date.now()), 500); // the findings may follow the reply
+  }
+}
+
+customElements.define("acvd-check", CheckButton);

@@ -6,10 +6,11 @@ import { feed } from "./feed.js";
 import { logIn, logOut, operator } from "./session.js";
 
 const panel = h("div.panel", { hidden: true });
-const button = h("button.account", { onclick: () => showPanel(panel.hidden) });
+const button = h("button.account", { onclick: () => showPanel(Boolean(panel.hidden)) });
 
 export const account = h("div.account-holder", {}, button, panel);
 
+/** @param {boolean} open */
 export function showPanel(open) {
   panel.hidden = !open;
   set(button, "aria-expanded", String(open));
@@ -17,13 +18,14 @@ export function showPanel(open) {
 }
 
 addEventListener("keydown", ({ key }) => key === "Escape" && showPanel(false));
-addEventListener("pointerdown", ({ target }) => account.contains(target) || showPanel(false));
+addEventListener("pointerdown", ({ target }) => (target instanceof Node && account.contains(target)) || showPanel(false));
 
 function loginForm() {
   const name = h("input", { required: true, maxlength: 60, autocomplete: "username" });
   const secret = h("input", { required: true, type: "password", autocomplete: "current-password" });
   const submit = h("button.primary", {}, "Log in");
   const problem = h("p.problem", { role: "alert" });
+  /** @param {SubmitEvent} event */
   async function onsubmit(event) {
     event.preventDefault();
     submit.disabled = true;
@@ -38,6 +40,10 @@ function loginForm() {
   return [h("form", { onsubmit }, ...fields, problem, submit, hint)];
 }
 
+/**
+ * @param {string} me
+ * @param {string | null | undefined} holder
+ */
 function controlMenu(me, holder) {
   const takeOver = () => send("take", { force: true }, "Take over");
   const leave = async () => {

@@ -9,13 +9,17 @@ import { describe, fraction, isRunning } from "./progress.js";
 import { operator } from "./session.js";
 import { toasts } from "./toasts.js";
 
+/** @import { State } from "./messages.js" */
+
+/** @type {Partial<Record<string, string>>} */
 export const STATE_MARKS = { "start-up": "◔", standby: "○", control: "●", manual: "◆", "fail-safe": "■" };
 
 function onStop() {
-  stop();
+  void stop();
   if (!operator()) showPanel(true);
 }
 
+/** @type {HTMLSelectElement} */
 const chooser = h("select.rig", { "aria-label": "Rig", onchange: () => feed.choose(chooser.value) });
 const simulated = h("span.tag.simulated", { hidden: true, title: "Nothing here was measured on hardware" }, "SIMULATED");
 const armed = h("span.tag.armed", { hidden: true, title: "The table can be made to move" }, "ARMED");
@@ -57,6 +61,7 @@ export function paintBar() {
   if (feed.state) paintSummary(feed.state);
 }
 
+/** @param {State} state */
 function paintSummary(state) {
   const axes = Object.entries(state.axes).map(([name, axis]) => [name, axis.state, axis.mode]);
   rebuild(chips, axes, () =>
@@ -65,9 +70,9 @@ function paintSummary(state) {
     ),
   );
   const { experiment } = state;
-  const shaking = state.recording && !isRunning(experiment);
-  setText(phase, shaking ? "Recording" : experiment ? describe(experiment) : "Idle");
-  setText(title, shaking ? state.recording : (experiment?.title ?? ""));
+  const recording = isRunning(experiment) ? null : state.recording; // of shaking that no experiment caused
+  setText(phase, recording ? "Recording" : experiment ? describe(experiment) : "Idle");
+  setText(title, recording ?? experiment?.title ?? "");
   meter.hidden = !isRunning(experiment);
   if (experiment) meter.value = fraction(experiment);
   const count = state.alarms.length;

@@ -5,36 +5,57 @@ import { feed } from "./feed.js";
 import { operator, post } from "./session.js";
 import { toast } from "./toasts.js";
 
+/** @import { Outcome } from "./frames.js" */
+/** @import { CommandName } from "./messages.js" */
+
+/** @typedef {Record<string, unknown>} Arguments */
+
+/** @type {Partial<Record<CommandName, number>>} */
 const TIMEOUTS = { start: 95, check: 35 }; // s; a little over the gateway's
 const DEFAULT_TIMEOUT = 10;
 const HARDWARE = "Use the hardware emergency stop.";
+/** @type {Map<Outcome["id"], {resolve: (outcome: Outcome) => void, request: () => void}>} */
 const waiting = new Map();
 
-feed.addEventListener("outcome", ({ detail }) => waiting.get(detail.id)?.resolve(detail));
+feed.onOutcome = (outcome) => waiting.get(outcome.id)?.resolve(outcome);
 // A reply that was due on a connection that broke is asked for again; the command runs once.
-feed.addEventListener("connected", () => waiting.forEach(({ request }) => request()));
+feed.addEventListener("connected", () => {
+  for (const { request } of waiting.values()) request();
+});
 
+/**
+ * @param {CommandName} command
+ * @param {Arguments} args
+ */
 function deliver(command, args) {
   // crypto.randomUUID is missing on plain HTTP from another PC.
   const id = [...crypto.getRandomValues(new Uint32Array(4))].map((n) => n.toString(36)).join("-");
   const instance = feed.status?.instance;
-  const uptime = Number.isFinite(feed.age("status")) ? feed.status.uptime + feed.age("status") : 0;
+  const uptime = feed.status && Number.isFinite(feed.age("status")) ? feed.status.uptime + feed.age("status") : 0;
   const rig = feed.rig ?? feed.wanted ?? "";
   const body = { id, token: operator()?.token, rig, instance, uptime, command, arguments: args };
-  return new Promise((resolve) => {
-    const unanswered = { ok: false, message: "no answer from the dashboard's server", warnings: [] };
-    setTimeout(resolve, 1000 * (TIMEOUTS[command] ?? DEFAULT_TIMEOUT), unanswered);
-    const request = () => waiting.has(id) && post("acvd/command", body).then(resolve, retry);
+  /** @type {Promise<Outcome>} */
+  const answered = new Promise((resolve) => {
+    const unanswered = { id, ok: false, message: "no answer from the dashboard's server", warnings: [] };
+    setTimeout(() => resolve(unanswered), 1000 * (TIMEOUTS[command] ?? DEFAULT_TIMEOUT));
+    const request = () => {
+      if (waiting.has(id)) post("acvd/command", body).then(resolve, retry);
+    };
     const retry = () => (command === "stop" ? setTimeout(request, 300) : resolve(unanswered));
     waiting.set(id, { resolve, request });
     // A stop goes both ways. The gateway knows it again by its id.
     if (!feed.send(JSON.stringify(body)) || command === "stop") request();
-  }).finally(() => waiting.delete(id));
+  });
+  return answered.finally(() => waiting.delete(id));
 }
 
-/** Send a command and show its reply. */
+/**
+ * Send a command and show its reply.
+ * @param {CommandName} command
+ * @param {Arguments} args
+ */
 export async function send(command, args = {}, label = capital(command)) {
-  const slow = setTimeout(toast, 400, "command", `${label}: waiting for the service`, "wait");
+  const slow = setTimeout(() => toast("command", `${label}: waiting for the service`, "wait"), 400);
   const outcome = await deliver(command, args);
   clearTimeout(slow);
   const text = [outcome.message, ...(outcome.ok ? [] : outcome.warnings)].join("; ");
@@ -45,13 +66,19 @@ export async function send(command, args = {}, label = capital(command)) {
 /** Only the service's signed reply counts as a stop. */
 export async function stop() {
   toast("stop", "Stopping", "wait");
-  const slow = setTimeout(toast, 1500, "stop", `STOP NOT CONFIRMED yet. ${HARDWARE}`, "alarm");
+  const slow = setTimeout(() => toast("stop", `STOP NOT CONFIRMED yet. ${HARDWARE}`, "alarm"), 1500);
   const { ok, message } = await deliver("stop", {});
   clearTimeout(slow);
   if (ok) toast("stop", `Stop confirmed: ${message}`, "good");
   else toast("stop", `STOP NOT CONFIRMED: ${message}. ${HARDWARE}`, "alarm");
 }
 
+/**
+ * @param {string} label
+ * @param {CommandName} command
+ * @param {Arguments} args
+ * @param {string | null} title
+ */
 export function commandButton(label, command, args = {}, title = null) {
   return h("button", { title, onclick: () => send(command, args, label) }, label);
 }

@@ -2,26 +2,39 @@
 
 import { follow } from "./feed.js";
 
-/** Subclasses have `paint()`, and may have `build()`. Python's values are in `data`. */
-export class FeedElement extends HTMLElement {
-  #stop = null;
+/** @import { Mounted } from "./mount.js" */
 
+/** @template [Data=null] Python's values. */
+export class FeedElement extends HTMLElement {
+  /** @type {(() => void) | null} */
+  #unfollow = null;
+
+  /** @returns {Data} */
   get data() {
     return JSON.parse(this.dataset.json ?? "null");
   }
 
+  /** Called once, when it first joins the page. */
+  build() {}
+
+  /** Called whenever what it shows may have changed. */
+  paint() {}
+
   connectedCallback() {
     this.classList.add("acvd");
-    if (!this.#stop) this.build?.();
-    this.#stop = follow(() => this.paint());
+    if (!this.#unfollow) this.build();
+    this.#unfollow = follow(() => this.paint());
   }
 
   disconnectedCallback() {
-    this.#stop();
+    this.#unfollow?.();
   }
 
-  /** Hand a value to Python, which reruns the page. */
+  /**
+   * Hand a value to Python, which reruns the page.
+   * @param {unknown} value
+   */
   sendValue(value) {
-    this.dispatchEvent(new CustomEvent("acvd-value", { detail: value }));
+    /** @type {Mounted} */ (this).onvalue?.(value);
   }
 }

@@ -4,16 +4,19 @@
 import { now } from "./feed.js";
 
 const TIMEOUT = 10; // s for a page that may never come here, as when it opens in a new tab
+/** @type {{page: string, until: number} | null} */
 let going = null;
 let rerunning = false;
 
+/** @param {{pathname: string}} address */
 function leaveFor({ pathname }) {
   going = { page: pathname.slice(1), until: now() + TIMEOUT };
 }
 
+/** @param {MouseEvent} event */
 function onClick(event) {
-  const link = event.target.closest?.("a[href]");
-  if (link?.origin !== location.origin || !/^\/\w*$/.test(link.pathname)) return;
+  const link = event.target instanceof Element ? event.target.closest("a[href]") : null;
+  if (!(link instanceof HTMLAnchorElement) || link.origin !== location.origin || !/^\/\w*$/.test(link.pathname)) return;
   if (!rerunning) return leaveFor(link);
   event.preventDefault();
   event.stopPropagation();
@@ -23,13 +26,19 @@ function onClick(event) {
 addEventListener("click", onClick, true);
 addEventListener("popstate", () => leaveFor(location));
 
-/** Whether the user has asked for a page other than the one that Python last drew. */
+/**
+ * Whether the user has asked for a page other than the one that Python last drew.
+ * @param {string} drawn
+ */
 export function isLeaving(drawn) {
-  if (going?.page === drawn || going?.until < now()) going = null;
+  if (going && (going.page === drawn || going.until < now())) going = null;
   return going !== null;
 }
 
-/** Streamlit sends the rerun that `cause` asks for from a timer, and ours comes after that one. */
+/**
+ * Streamlit sends the rerun that `cause` asks for from a timer, and ours comes after that one.
+ * @param {() => void} cause
+ */
 export function rerunBy(cause) {
   rerunning = true;
   cause();

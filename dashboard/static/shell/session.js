@@ -4,24 +4,44 @@ import { address } from "./dom.js";
 import { feed } from "./feed.js";
 import { toast } from "./toasts.js";
 
+/** @import { Outcome } from "./frames.js" */
+
+/**
+ * @typedef {{token: string, name: string, message?: undefined}} Login
+ * @typedef {{token?: undefined, name?: undefined, message: string}} Refusal
+ * @typedef {{"acvd/command": Outcome, "acvd/login": Login | Refusal, "acvd/logout": unknown}} Answers
+ */
+
 const KEY = "acvd.login";
 
+/**
+ * @template {keyof Answers} Path
+ * @param {Path} path
+ * @param {object} body
+ * @returns {Promise<Answers[Path]>}
+ */
 export async function post(path, body) {
   const headers = { "Content-Type": "application/json" };
   const response = await fetch(address(path), { method: "POST", headers, body: JSON.stringify(body) });
   return response.json();
 }
 
-/** {token, name}, or null for a viewer. */
+/**
+ * Null for a viewer.
+ * @returns {Login | null}
+ */
 export function operator() {
   try {
-    return JSON.parse(localStorage.getItem(KEY));
+    return JSON.parse(localStorage.getItem(KEY) ?? "null");
   } catch {
     return null;
   }
 }
 
-/** Returns the reason for a refusal, if there was one. */
+/**
+ * Returns the reason for a refusal, if there was one.
+ * @param {{name: string, secret: string} | {key: string}} credentials
+ */
 export async function logIn(credentials) {
   try {
     const { token, name, message } = await post("acvd/login", { ...credentials, rig: feed.rig ?? "" });
@@ -42,7 +62,7 @@ async function confirmLogin() {
   const token = operator()?.token;
   if (!token) return;
   const answer = await post("acvd/login", { token }).catch(() => null);
-  if (answer && !answer.token && token === operator()?.token) {
+  if (answer?.message && token === operator()?.token) {
     localStorage.removeItem(KEY);
     toast("login", answer.message, "bad");
   }

@@ -13,7 +13,7 @@ import { resume } from "./session.js";
 function paintTheme() {
   const app = document.querySelector(".stApp");
   const red = app && getComputedStyle(app).backgroundColor.match(/\d+/)?.[0];
-  const dark = red ? red < 128 : matchMedia("(prefers-color-scheme: dark)").matches;
+  const dark = red ? Number(red) < 128 : matchMedia("(prefers-color-scheme: dark)").matches;
   set(document.documentElement, "data-theme", dark ? "dark" : "light");
 }
 
@@ -21,7 +21,7 @@ for (const sheet of ["shell/page.css", "shell/bar.css", "live/live.css", "experi
   document.head.append(h("link", { rel: "stylesheet", href: address(`acvd/static/${sheet}`) }));
 }
 document.body.prepend(bar);
-resume();
+void resume();
 paintTheme();
 setInterval(paintTheme, 500);
 follow(paintBar);

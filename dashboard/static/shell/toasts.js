@@ -2,12 +2,18 @@
 
 import { h } from "./dom.js";
 
-const SECONDS = { good: 2, wait: 120, bad: 12 }; // and time to read it. "alarm" stays until it is closed
+const SECONDS = { good: 2, wait: 120, bad: 12, alarm: null }; // and time to read it. An alarm stays until it is closed
 const MARKS = { good: "✓", wait: "…", bad: "✕", alarm: "!" };
+/** @type {Map<string, Element>} */
 const open = new Map();
 
 export const toasts = h("div.toasts", { "aria-live": "assertive" });
 
+/**
+ * @param {string} key
+ * @param {string} text
+ * @param {keyof typeof MARKS} tone
+ */
 export function toast(key, text, tone) {
   const close = h("button.plain", { "aria-label": "Close", onclick: () => element.remove() }, "×");
   const element = h(`div.toast.${tone}`, {}, h("b", {}, MARKS[tone]), h("span", {}, text), close);
