@@ -56,6 +56,7 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
     units = {name: display_unit(run.units[name]) for name in signals}
     titles = [f"{name} [{unit}]" if unit else name for name, (_, unit) in units.items()]
     figure = charts.stacked([*titles, f"mode_{axis}"], 85)
+    _colour_modes(figure, len(titles) + 1, run, axis)
     modes: set[str] = set()
     for number, (each, seen) in enumerate(shown):
         label = each.name + " (simulated)" * each.simulated
@@ -70,7 +71,6 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
                 x=times, y=list(map(escape, names)), row=len(titles) + 1, col=1, **style
             )
             modes.update(names)
-    _colour_modes(figure, len(titles) + 1, run, axis)
     for fault in run.summary["faults"][:20]:
         figure.add_vline(fault["time"], line={"color": ALARM, "dash": "dot", "width": 1})
     figure.update_xaxes(range=[start, end], ticksuffix=" s")
