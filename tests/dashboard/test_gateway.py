@@ -106,7 +106,8 @@ def test_the_browsers_types_name_only_what_the_service_has():
         for key, written in re.findall(r"(\w+): (.*),", body):
             allowed = repr(fields[key].annotation)
             assert ("null" in written) == bool(re.search("None|Optional", allowed)), (name, key)
-            assert re.findall(r'"(.*?)"', written) == re.findall(r"(?<=[\[ ])'(.*?)'", allowed)
+            choices = re.findall(r"'(.*?)'", allowed) if "Literal" in allowed else []
+            assert re.findall(r'"(.*?)"', written) == choices, (name, key)
     assert tuple(re.findall(r'"(\w+)"', source.rsplit("@typedef")[-1])) == NAMES
 
 
