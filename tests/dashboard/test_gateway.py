@@ -2,13 +2,15 @@
 
 import asyncio
 import json
+import re
 import struct
 import time
 
 import numpy as np
 import pytest
 
-from acvd.mqtt.commands import new_command, sign_reply, unseal
+from acvd.mqtt import messages
+from acvd.mqtt.commands import NAMES, new_command, sign_reply, unseal
 from acvd.mqtt.messages import Event, Log, Reply, Samples, Status
 from acvd.service.dashboard import Settings
 from daq.errors import InputError
@@ -19,6 +21,7 @@ from dashboard.gateway.logins import Logins, Throttle
 from dashboard.gateway.outbox import Outbox
 from dashboard.gateway.rig_view import RigView
 from tests.support.service import quick_rig
+from tests.support.shared import ROOT
 
 SECRET, OTHER = "the-secret-of-this-pc", "the-secret-of-another"
 
@@ -55,14 +58,14 @@ def test_time_spent_in_the_brokers_queue_counts_as_age():
     view.receive(status(10.5), False, 103.5)
     view.receive(samples(), False, 103.6)
     *_, last = frames(view)
-    assert last["born"] == pytest.approx(100.6, abs=0.01)
+    assert last["timestamp"] == pytest.approx(100.6, abs=0.01)
     np.testing.assert_equal(last["values"], [1, np.nan, 3, np.nan, 2, np.nan])
 
 
 def test_only_a_fresh_heartbeat_shows_life():
     view = RigView()
     view.receive(status(), True, time.monotonic())
-    assert not view.alive and next(frames(view))["born"] is None
+    assert not view.alive and next(frames(view))["timestamp"] is None
     view.receive(status(instance="two"), False, time.monotonic() + 100)
     view.receive(status(online=False), False, time.monotonic())  # the earlier service's will
     assert view.alive
@@ -94,10 +97,24 @@ def test_inconsistent_samples_are_dropped(changes):
     assert samples_frame(samples(**changes), 0.0) is None
 
 
+def test_the_browsers_types_name_only_what_the_service_has():
+    source = (ROOT / "dashboard/static/shell/messages.js").read_text(encoding="utf-8")
+    types = re.findall(r"@typedef \{\{(.*?)\}\} (\w+)", source, re.DOTALL)
+    assert len(types) == source.count("@typedef {{") > 0
+    for body, name in types:
+        fields = getattr(messages, name).model_fields
+        for key, written in re.findall(r"(\w+): (.*),", body):
+            allowed = repr(fields[key].annotation)
+            assert ("null" in written) == bool(re.search("None|Optional", allowed)), (name, key)
+            choices = re.findall(r"'(.*?)'", allowed) if "Literal" in allowed else []
+            assert re.findall(r'"(.*?)"', written) == choices, (name, key)
+    assert tuple(re.findall(r'"(\w+)"', source.rsplit("@typedef")[-1])) == NAMES
+
+
 def test_a_browser_that_stops_reading_is_cut_off():
     outbox = Outbox()
     for _ in range(10_000):
-        outbox.put(b"news")
+        outbox.put(b"frame")
     assert outbox.overflowed.is_set()
 
 
@@ -141,7 +158,7 @@ def done(id, secret=SECRET):
 
 
 def test_a_forged_reply_never_confirms_a_stop(monkeypatch):
-    monkeypatch.setattr(command_sender, "_USUAL", 0.2)
+    monkeypatch.setattr(command_sender, "_DEFAULT_TIMEOUT", 0.2)
     assert not deliver(ScriptedHub(lambda id, _: [done(id, OTHER)]), "stop").ok
 
 
@@ -187,7 +204,7 @@ def test_a_token_ends_with_its_logout_its_age_or_its_secret(tmp_path, monkeypatc
 
 def test_a_rig_with_a_secret_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setenv("ACVD_SECRET", SECRET)
-    monkeypatch.setattr(command_sender, "_DOUBT", 0.01)
+    monkeypatch.setattr(command_sender, "_REFUSAL_GRACE", 0.01)
     judge = logins(tmp_path, OTHER)
     with pytest.raises(InputError, match="the rig's service has another"):
         asyncio.run(judge.log_in("ann", SECRET, "specimen", "here"))

@@ -1,6 +1,7 @@
 """The broker, the service and the dashboard each die, and the page says so and then heals."""
 
 import contextlib
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -73,6 +74,8 @@ def test_each_outage_is_shown_and_heals(lab, browser):
             warns(page, "the dashboard's server is not answering")
         feed_is(page, "live")
 
+        page.get_by_label("Axes to command").select_option("y")
+        page.get_by_label("Note").fill("half typed")
         service.kill()
         warns(page, "the service has stopped")
         dashboard.kill()
@@ -83,6 +86,8 @@ def test_each_outage_is_shown_and_heals(lab, browser):
         lab.dashboard()
         feed_is(page, "live")
         press(page, "STOP", "Stop confirmed")  # the login has outlasted the dashboard's restart
+        expect(page.get_by_label("Axes to command")).to_have_value("y")
+        expect(page.get_by_label("Note")).to_have_value("half typed")
         page.reload()
         press(page, "Reset", "starting up")
         expect(state).to_contain_text("Standby")
@@ -123,3 +128,13 @@ def test_another_pc_chooses_between_rigs_with_no_secret_or_data_folder(lab, brow
         for title, lost in (("Runs", "no run can be opened"), ("Experiment", "no motion can be")):
             open_page(page, title)
             expect(page.get_by_text(lost)).to_be_visible()
+
+        def scale_on(rig):
+            page.get_by_role("combobox", name="Rig").select_option(rig)
+            expect(page.locator("acvd-launcher")).to_have_attribute("data-json", re.compile(rig))
+            return page.get_by_label("Scale", exact=True)
+
+        scale_on("tower").fill("7")
+        page.keyboard.press("Enter")
+        expect(scale_on("specimen")).to_have_value("1")
+        expect(scale_on("tower")).to_have_value("7")

@@ -1,15 +1,16 @@
 // The bar's login button, and the panel under it. It is not modal: Stop stays within reach.
 
 import { commandButton, send } from "./commands.js";
-import { h, rebuild, say, set } from "./dom.js";
+import { h, rebuild, setText, set } from "./dom.js";
 import { feed } from "./feed.js";
 import { logIn, logOut, operator } from "./session.js";
 
 const panel = h("div.panel", { hidden: true });
-const button = h("button.account", { onclick: () => showPanel(panel.hidden) });
+const button = h("button.account", { onclick: () => showPanel(Boolean(panel.hidden)) });
 
 export const account = h("div.account-holder", {}, button, panel);
 
+/** @param {boolean} open */
 export function showPanel(open) {
   panel.hidden = !open;
   set(button, "aria-expanded", String(open));
@@ -17,20 +18,21 @@ export function showPanel(open) {
 }
 
 addEventListener("keydown", ({ key }) => key === "Escape" && showPanel(false));
-addEventListener("pointerdown", ({ target }) => account.contains(target) || showPanel(false));
+addEventListener("pointerdown", ({ target }) => (target instanceof Node && account.contains(target)) || showPanel(false));
 
 function loginForm() {
   const name = h("input", { required: true, maxlength: 60, autocomplete: "username" });
   const secret = h("input", { required: true, type: "password", autocomplete: "current-password" });
   const submit = h("button.primary", {}, "Log in");
   const problem = h("p.problem", { role: "alert" });
+  /** @param {SubmitEvent} event */
   async function onsubmit(event) {
     event.preventDefault();
     submit.disabled = true;
-    say(problem, "");
+    setText(problem, "");
     const refusal = await logIn({ name: name.value, secret: secret.value });
     [submit.disabled, secret.value] = [false, ""];
-    say(problem, refusal ?? "");
+    setText(problem, refusal ?? "");
     showPanel(Boolean(refusal));
   }
   const hint = h("p.quiet", {}, "The service generates the secret at its first start, and says where it is kept.");
@@ -38,6 +40,10 @@ function loginForm() {
   return [h("form", { onsubmit }, ...fields, problem, submit, hint)];
 }
 
+/**
+ * @param {string} me
+ * @param {string | null | undefined} holder
+ */
 function controlMenu(me, holder) {
   const takeOver = () => send("take", { force: true }, "Take over");
   const leave = async () => {
@@ -56,6 +62,6 @@ function controlMenu(me, holder) {
 
 export function paintAccount() {
   const [me, holder] = [operator()?.name, feed.state?.operator];
-  say(button, me ? `${me} · ${holder === me ? "in control" : "operator"}` : "Viewer · log in");
+  setText(button, me ? `${me} · ${holder === me ? "in control" : "operator"}` : "Viewer · log in");
   rebuild(panel, me ? [me, holder] : null, () => (me ? controlMenu(me, holder) : loginForm()));
 }

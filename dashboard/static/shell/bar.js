@@ -2,20 +2,24 @@
 
 import { account, paintAccount, showPanel } from "./account.js";
 import { stop } from "./commands.js";
-import { address, h, rebuild, say, set } from "./dom.js";
+import { address, h, rebuild, setText, set } from "./dom.js";
 import { feed } from "./feed.js";
 import { staleness, stateIsFresh } from "./freshness.js";
 import { describe, fraction, isRunning } from "./progress.js";
 import { operator } from "./session.js";
 import { toasts } from "./toasts.js";
 
+/** @import { State } from "./messages.js" */
+
+/** @type {Partial<Record<string, string>>} */
 export const STATE_MARKS = { "start-up": "◔", standby: "○", control: "●", manual: "◆", "fail-safe": "■" };
 
 function onStop() {
-  stop();
+  void stop();
   if (!operator()) showPanel(true);
 }
 
+/** @type {HTMLSelectElement} */
 const chooser = h("select.rig", { "aria-label": "Rig", onchange: () => feed.choose(chooser.value) });
 const simulated = h("span.tag.simulated", { hidden: true, title: "Nothing here was measured on hardware" }, "SIMULATED");
 const armed = h("span.tag.armed", { hidden: true, title: "The table can be made to move" }, "ARMED");
@@ -41,8 +45,8 @@ export function paintBar() {
   const stale = staleness();
   set(document.documentElement, "data-feed", stale ? (stale.early ? "connecting" : "stale") : "live");
   set(document.documentElement, "data-supervisor", stateIsFresh() ? "live" : "stale");
-  say(headline, stale?.headline ?? "");
-  say(cause, stale?.cause ?? "");
+  setText(headline, stale?.headline ?? "");
+  setText(cause, stale?.cause ?? "");
   rebuild(chooser, [feed.rigs, feed.rig], () =>
     Object.entries(feed.rigs).map(([name, alive]) =>
       h("option", { value: name, selected: name === feed.rig }, alive || name === feed.rig ? name : `${name} (offline)`),
@@ -57,6 +61,7 @@ export function paintBar() {
   if (feed.state) paintSummary(feed.state);
 }
 
+/** @param {State} state */
 function paintSummary(state) {
   const axes = Object.entries(state.axes).map(([name, axis]) => [name, axis.state, axis.mode]);
   rebuild(chips, axes, () =>
@@ -65,14 +70,14 @@ function paintSummary(state) {
     ),
   );
   const { experiment } = state;
-  const shaking = state.recording && !isRunning(experiment);
-  say(phase, shaking ? "Recording" : experiment ? describe(experiment) : "Idle");
-  say(title, shaking ? state.recording : (experiment?.title ?? ""));
+  const recording = isRunning(experiment) ? null : state.recording; // of shaking that no experiment caused
+  setText(phase, recording ? "Recording" : experiment ? describe(experiment) : "Idle");
+  setText(title, recording ?? experiment?.title ?? "");
   meter.hidden = !isRunning(experiment);
   if (experiment) meter.value = fraction(experiment);
   const count = state.alarms.length;
   alarms.hidden = !count;
-  say(alarms, `▲ ${count} ${count === 1 ? "alarm" : "alarms"}`);
+  setText(alarms, `▲ ${count} ${count === 1 ? "alarm" : "alarms"}`);
   set(alarms, "title", state.alarms.map((alarm) => alarm.cause).join("\n"));
   alarms.classList.toggle("fault", state.alarms.some((alarm) => alarm.severity === "fault" && alarm.active));
 }

@@ -3,15 +3,18 @@
 import math
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
+from acvd.palette import ALARM, mode_colours
+from daq.display import display_unit
 from daq.errors import InputError
 from dashboard.views import charts
 from dashboard.views.runs.cache import read
 from dashboard.views.runs.catalogue import Entry
 from dashboard.views.runs.reading import Overview, overview, traces
-from dashboard.views.text import literal, shown_unit
+from dashboard.views.text import literal
 
 _USUAL = ("table_accel", "mass_disp", "damper_force")
 
@@ -20,15 +23,16 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
     axes = list(run.summary["axes"])
     others = {other.name: other for other in entries if other != entry}
     left, middle, right = st.columns([1, 6, 3])
-    axis = left.selectbox("Axis", axes, format_func=str.upper)
+    axis = left.selectbox("Axis", axes)
     usual = [name for signal in _USUAL if (name := f"{signal}_{axis}") in run.units]
     signals = middle.multiselect("Signals", sorted(run.units), usual, max_selections=8)
     overlaid = right.multiselect(
         "Overlay",
         list(others),
-        format_func=lambda name: f"{name}: {others[name].title}",
+        format_func=lambda name: _option(others[name]),
         max_selections=4,
         placeholder="other runs",
+        key=f"runs.overlay.{entry.name}",
     )
     shown = [(entry, run)]
     for name in overlaid:
@@ -47,10 +51,12 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
         (first, float(last)),
         0.1,
         "%.1f s",
+        key=f"runs.span.{entry.name}",
     )
-    units = {name: shown_unit(run.units[name]) for name in signals}
+    units = {name: display_unit(run.units[name]) for name in signals}
     titles = [f"{name} [{unit}]" if unit else name for name, (_, unit) in units.items()]
     figure = charts.stacked([*titles, f"mode_{axis}"], 85)
+    _colour_modes(figure, len(titles) + 1, run, axis)
     modes: set[str] = set()
     for number, (each, seen) in enumerate(shown):
         label = each.name + " (simulated)" * each.simulated
@@ -60,14 +66,32 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
             figure.add_scatter(x=time, y=values * units[name][0], row=row, col=1, **style)
         if timeline := seen.summary["axes"].get(axis, {}).get("timeline"):
             times, names = zip(*timeline, (seen.summary["end"], timeline[-1][1]), strict=True)
-            style = charts.line(number, label, len(shown) > 1, shape="hv", width=2)
+            style = charts.line(number, label, len(shown) > 1, shape="hv", width=1.5)
             figure.add_scatter(
                 x=times, y=list(map(escape, names)), row=len(titles) + 1, col=1, **style
             )
             modes.update(names)
     for fault in run.summary["faults"][:20]:
-        figure.add_vline(fault["time"], line={"color": "#d53030", "dash": "dot", "width": 1})
+        figure.add_vline(fault["time"], line={"color": ALARM, "dash": "dot", "width": 1})
     figure.update_xaxes(range=[start, end], ticksuffix=" s")
     figure.update_yaxes(type="category", categoryarray=sorted(modes), row=len(titles) + 1)
     with chart:
-        charts.show(figure, "runs.histories")
+        charts.show(figure, f"runs.histories.{entry.name}")
+
+
+def _colour_modes(figure: Any, row: int, run: Overview, axis: str) -> None:
+    """A bar in each mode's colour, for as long as the open run held it."""
+    timeline = run.summary["axes"][axis]["timeline"]
+    ends = [*(time for time, _ in timeline[1:]), run.summary["end"]]
+    bars: dict[str, list[float | None]] = {}
+    for (start, mode), end in zip(timeline, ends, strict=False):
+        bars.setdefault(mode, []).extend((start, end, None))
+    for mode, colour in mode_colours(run.modes).items():
+        if times := bars.get(mode):
+            style = charts.line(0, f"mode {mode}", False, color=colour, width=7)
+            figure.add_scatter(x=times, y=[escape(mode)] * len(times), row=row, col=1, **style)
+
+
+def _option(entry: Entry) -> str:
+    """Streamlit knows an option only by its label. The last ": " ends the name, so none repeats."""
+    return f"{entry.name}: " + entry.title.replace(": ", ":\u00a0")
