@@ -1,0 +1,1 @@
+"""What every later release must keep: see README.md."""
