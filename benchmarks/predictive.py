@@ -1,6 +1,6 @@
-"""The predictive law beside the published one and the ideal TMD, on tower30.
+"""The predictive law beside the published one and the ideal TMD.
 
-python -m benchmarks.predictive [--waves 30] [--first-seed 7000] [RECORD...]
+python -m benchmarks.predictive [--building tower30] [--waves 30] [--first-seed 7000] [RECORD...]
 
 Seeds below 1000 are for tuning the law; keep the rest for judging it. Every horizontal channel of
 a record is used, scaled so that x1.0 matches the design spectrum from 2.5 to 4 s on average.
@@ -9,6 +9,7 @@ a record is used, scaled so that x1.0 matches the design spectrum from 2.5 to 4 
 import argparse
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,9 @@ from daq.arrays import Floats
 from daq.errors import InputWarning
 from daq.readers import read_file
 from daq.units import GRAVITY
-from sim.building.builtin import TOWER30_ACVD, tower30
+from sim.building.building_file import load_building
+from sim.building.dampers import damper_mass
+from sim.building.model import Building
 from sim.motions.design_waves import design_wave
 from sim.motions.load import load_motion
 from sim.motions.motion import Motion
@@ -27,16 +30,16 @@ from sim.motions.spectra import response_spectrum
 from sim.motions.targets import notification_1461
 
 SCALES = (0.2, 0.6, 1.0, 1.5)
-CONTROLS = {
+CONTROLS = {  # periods are in units of the building's
     "published": Control(),
     "predictive": Control(law="predictive"),
-    "  period -15%": Control(law="predictive", period=2.5 * 0.85),
-    "  period +15%": Control(law="predictive", period=2.5 * 1.15),
+    "  period -15%": Control(law="predictive", period=0.85),
+    "  period +15%": Control(law="predictive", period=1.15),
     "  noise x5": Control(law="predictive", noise=5),
     "  1 switch/s": Control(law="predictive", switch_rate=1),
 }
 LABELS = (*CONTROLS, "ideal")
-_KEYS = ("rms_ratio", "peak_ratio", "stroke_peak", "force_peak", "switches")
+_KEYS = ("rms_ratio", "peak_ratio", "stroke_peak", "force_peak", "switches", "drift_peak")
 
 
 def records(paths: Sequence[Path]) -> Iterator[Motion]:
@@ -49,13 +52,15 @@ def records(paths: Sequence[Path]) -> Iterator[Motion]:
                 yield motion.scaled(1 / float(np.mean(spectrum / notification_1461(periods))))
 
 
-def measure(motions: Sequence[Motion]) -> dict[str, Floats]:
+def measure(building: Building, motions: Sequence[Motion]) -> dict[str, Floats]:
     """Each of _KEYS as (motion, scale, label); switches are a second, and force is over weight."""
-    controls = list(CONTROLS.values())
-    result = sweep(tower30(), motions, ("acvd", "ideal"), scales=SCALES, controls=controls)
+    controls = [
+        replace(c, period=c.period and c.period * building.period) for c in CONTROLS.values()
+    ]
+    result = sweep(building, motions, ("acvd", "ideal"), scales=SCALES, controls=controls)
     values = {key: result.values(key) for key in _KEYS}
     values["switches"] /= np.array([motion.duration for motion in motions])[:, None, None]
-    values["force_peak"] /= TOWER30_ACVD.mass * GRAVITY
+    values["force_peak"] /= damper_mass(result.options[0].damper) * GRAVITY
     return values
 
 
@@ -83,23 +88,32 @@ def report(title: str, values: dict[str, Floats]) -> None:
         f"{'largest':<14}{'stroke [m]':>24}{'force over weight':>24}{'switches a second':>24}  mean"
     )
     for i, label in enumerate(LABELS):
-        largest = np.concatenate([values[key][..., i].max(axis=0) for key in _KEYS[2:]])
+        largest = np.concatenate([values[key][..., i].max(axis=0) for key in _KEYS[2:5]])
         mean = values["switches"][..., i].mean()
         print(f"{label:<14}" + "".join(f"{value:6.2f}" for value in (*largest, mean)))
+    changes = {
+        key: np.mean(values[key][..., 1] / values[key][..., 0]) - 1
+        for key in _KEYS
+        if key != "switches"
+    }
+    print("predictive against published, case by case, on average:")
+    print("  " + ", ".join(f"{key} {change:+.1%}" for key, change in changes.items()))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("records", nargs="*", type=Path, help="files that state their units")
+    parser.add_argument("--building", default="tower30", help="or steel20, or a building file")
     parser.add_argument("--waves", type=int, default=30, help="random-phase design waves")
     parser.add_argument("--first-seed", type=int, default=7000)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", InputWarning)
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.waves)
-    waves = measure([design_wave(seed=seed) for seed in seeds])
+    building = load_building(arguments.building)
+    waves = measure(building, [design_wave(seed=seed) for seed in seeds])
     report("design waves", waves)
     if arguments.records:
-        real = measure(list(records(arguments.records)))
+        real = measure(building, list(records(arguments.records)))
         report("records", real)
         report("waves and records", {key: np.vstack([waves[key], real[key]]) for key in _KEYS})
     print(

@@ -1,5 +1,8 @@
 """The errors and warnings that users see."""
 
+import re
+from collections.abc import Mapping
+
 
 class InputError(ValueError):
     """A file, setting or argument cannot be used. The message names it and says what to change.
@@ -18,3 +21,8 @@ class DeviceError(Exception):
     def __init__(self, message: str, code: int | None = None) -> None:
         super().__init__(message)
         self.code = code
+
+
+def with_words(message: str, words: Mapping[str, str]) -> str:
+    """``message``, with a front end's own word for each parameter that it has one for."""
+    return re.sub(r"`(\w+)`", lambda name: words.get(name[1], name[0]), message)

@@ -20,7 +20,17 @@ settings.load_profile("seeded")
 
 LAWS = ("energy", "predictive")
 # Folders of long tests go first, so that no worker is left with one at the end.
-LONGEST = ("dashboard", "faults", "project", "cli", "experiments", "service", "emulator", "deploy")
+LONGEST = (
+    "dashboard",
+    "faults",
+    "project",
+    "promises",
+    "cli",
+    "experiments",
+    "service",
+    "emulator",
+    "deploy",
+)
 
 
 def pytest_configure(config):

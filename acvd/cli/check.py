@@ -46,7 +46,7 @@ def check(
         print_json(result.to_dict())
     else:
         rows = [[finding.status, finding.subject, finding.text] for finding in result.findings]
-        print_table(Table((), rows, [n for n, row in enumerate(rows) if row[0] != "ok"]))
+        print_table(Table((), rows, [n for n, row in enumerate(rows) if row[0] == "fail"]))
         counts = Counter(finding.status for finding in result.findings)
         verdict = "Ready for a test" if result.passed else "Not ready"
         out.print(f"\n{verdict}. Failures: {counts['fail']}. Warnings: {counts['warning']}.")

@@ -7,22 +7,24 @@ from typing import Any
 
 from rich import table as rich_table
 from rich.console import Console
+from rich.text import Text
 
 from acvd.tables import Table
+from daq.errors import with_words
 
 # Markup is off so that file names and notes print as typed.
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
-_NUMBER = re.compile(r"[-+~?\d.,e%± ]*")
+_NUMBER = re.compile(r"[-+~?\d.,e%± ]*|yes|no")
+_STYLES = {"ok": "green", "warning": "yellow"}
 # The running command's flags, by the Python parameter that each stands for.
 FLAGS: dict[str, str] = {}
 
 
 def with_flags(message: str, **others: str) -> str:
     """Messages name a parameter in backticks. Here it becomes this command's flag, if any."""
-    flags = others | FLAGS
-    return re.sub(r"`(\w+)`", lambda name: flags.get(name[1], name[0]), message)
+    return with_words(message, others | FLAGS)
 
 
 def plain(value: Any) -> Any:
@@ -46,17 +48,19 @@ def print_table(table: Table) -> None:
         return
     if table.title:
         out.print(table.title, style="bold", soft_wrap=True)
+    gap = 1 if len(table.rows[0]) > 8 else 2  # so that a wide table fits 80 columns
     shown = rich_table.Table(
-        box=None, header_style="dim", show_header=bool(table.columns), padding=(0, 0, 0, 2)
+        box=None, header_style="dim", show_header=bool(table.columns), padding=(0, 0, 0, gap)
     )
-    for number, cells in enumerate(zip(*table.rows, strict=True)):
+    for number, column in enumerate(zip(*table.rows, strict=True)):
         heading = table.columns[number] if table.columns else ""
-        if all(_NUMBER.fullmatch(text) for text in cells):
-            shown.add_column(heading, justify="right", min_width=max(map(len, cells)))
+        if all(_NUMBER.fullmatch(text) for text in column):
+            shown.add_column(heading, justify="right", min_width=max(map(len, column)))
         else:
             shown.add_column(heading, overflow="fold")
     for number, row in enumerate(table.rows):
-        shown.add_row(*row, style="red" if number in table.flagged else None)
+        cells = (Text(text, _STYLES.get(text, "")) for text in row)
+        shown.add_row(*cells, style="red" if number in table.flagged else None)
     out.print(shown)
 
 

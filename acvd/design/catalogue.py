@@ -50,11 +50,6 @@ class Method:
         check(self.fields, values)
         return inspect.unwrap(self.function)(**values)
 
-    def respell(self, message: str, spelling: Callable[[Field], str]) -> str:
-        """``message`` with each input's name as the front end calls it."""
-        names = {f"`{field.name}`": spelling(field) for field in self.fields}
-        return re.sub(r"`\w+`", lambda name: names.get(name[0], name[0]), message)
-
     def command_line(self, typed: Mapping[str, Any]) -> str:
         """The command for inputs that ``compute`` accepts, quoted for any usual shell."""
         words = ["acvd design", self.name]

@@ -10,14 +10,14 @@ from acvd.design.catalogue import METHODS, Method
 from acvd.design.files import design_damper_text, design_rig_text
 from acvd.design.forms.tables import document, tables
 from acvd.design.plots.figure import charts
-from daq.errors import InputError
+from daq.errors import InputError, with_words
 from dashboard.design.charts import show_charts
 from dashboard.design.form import show_form
 from dashboard.views.tables import show_side_by_side
 
 
 def _note(method: Method, kind: Literal["warning", "error"], message: str) -> None:
-    text = escape(method.respell(message, lambda field: f"“{field.about.label}”"))
+    text = escape(with_words(message, {f.name: f"“{f.about.label}”" for f in method.fields}))
     st.html(f'<div role="alert" class="design-note {kind}"><b>{kind.title()}:</b> {text}</div>')
 
 

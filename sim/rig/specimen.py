@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.compiled import Floats, kernel
+from controller.compiled import Floats, kernel, record_type
 from controller.damper import Damper
 from sim.building.takeda import Record, Records
 
@@ -28,7 +28,7 @@ _STATE = (
     "mass_disp", "frame_disp", "mass_velocity", "frame_velocity", "force", "mass_accel",
     "table_accel",
 )  # fmt: skip
-_BODY = np.dtype((np.record, [(name, np.float64) for name in (*_PROPERTIES, *_STATE)]))
+_BODY = record_type((*_PROPERTIES, *_STATE))
 
 
 @dataclass(frozen=True)

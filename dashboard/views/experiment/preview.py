@@ -1,7 +1,7 @@
 """What a request would play, and what it would do to the rig. Runs in a worker."""
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +15,18 @@ from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from acvd.runs.decimate import Envelope
 from daq.arrays import Floats
-from daq.errors import InputError
+from daq.errors import InputError, with_words
 from sim.motions.motion import Motion
 from sim.motions.spectra import response_spectrum
 
 _INTERVALS = 1500
+_LABELS = {
+    "unit": "“Unit”",
+    "dt": "“Time step”",
+    "channel": "“Channel”",
+    "scale": "“Scale”",
+    "time_scale": "“Time scale”",
+}
 
 
 @dataclass(frozen=True)
@@ -65,10 +72,7 @@ def _prepared(arguments: dict[str, Any], rig: Rig, folder: Path) -> list[Experim
 
 
 def _in_page_words(message: str, folder: Path) -> str:
-    message = message.replace(str(folder / "_")[:-1], "")
-    for option in ("time-scale", "scale", "unit", "channel"):
-        message = message.replace(f"--{option}", f"“{option.replace('-', ' ').capitalize()}”")
-    return message.replace("--dt", "“Time step”")
+    return with_words(message.replace(str(folder / "_")[:-1], ""), _LABELS)
 
 
 def _decimated(values: Floats, dt: float) -> tuple[Floats, Floats]:
@@ -90,5 +94,6 @@ def _step(experiment: Experiment, rig: Rig) -> Step:
             spectrum = response_spectrum(Motion(axis, drive.dt, values), periods)
             spectra[axis] = (periods, spectrum.pseudo_acceleration)
     prediction = predict(experiment, rig)
+    prediction = replace(prediction, warnings=[with_words(w, _LABELS) for w in prediction.warnings])
     timing = (drive.duration, experiment.rest)
     return Step(experiment.title, drive.kind, *timing, histories, spectra, prediction)

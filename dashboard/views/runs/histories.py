@@ -64,7 +64,7 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
             style = charts.line(number, label, False)
             row = signals.index(name) + 1
             figure.add_scatter(x=time, y=values * units[name][0], row=row, col=1, **style)
-        if timeline := seen.summary["axes"].get(axis, {}).get("timeline"):
+        if (own := seen.summary["axes"].get(axis)) and (timeline := own["timeline"]):
             times, names = zip(*timeline, (seen.summary["end"], timeline[-1][1]), strict=True)
             style = charts.line(number, label, len(shown) > 1, shape="hv", width=1.5)
             figure.add_scatter(

@@ -3,23 +3,24 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from acvd.report.parts import Report
 from acvd.runs.decimate import Envelope
 from acvd.runs.events import describe
 from acvd.runs.run import open_run
+from acvd.runs.summary import RunSummary
 from daq.arrays import Floats
+from daq.recording.events import Kind
 
 _INTERVALS = 2000
 
 
 @dataclass(frozen=True)
 class Overview:
-    summary: dict[str, Any]
+    summary: RunSummary
     units: dict[str, str]
     modes: list[str]
-    events: list[tuple[float, str, str]]  # time, kind, text
+    events: list[tuple[float, Kind, str]]  # time, kind, text
 
 
 def overview(folder: Path) -> Overview:

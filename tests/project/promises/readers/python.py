@@ -1,6 +1,7 @@
 """The public names, their parameters, and what each error is a kind of."""
 
 import inspect
+from typing import get_type_hints, is_typeddict
 
 import acvd
 from tests.project.promises.readers.signatures import signature
@@ -25,6 +26,9 @@ def _package(package):
 
 
 def _class(owner, kind):
+    if is_typeddict(kind):
+        yield from (f"{owner}: key {key}" for key in get_type_hints(kind))
+        return
     yield f"{owner}: class"
     if issubclass(kind, BaseException):
         for base in kind.__mro__[1:-1]:
