@@ -14,6 +14,7 @@ _VERMILION, _SKY, _YELLOW, GREY = "#D55E00", "#56B4E9", "#B8A800", "#808080"
 COLOURS = (_BLUE, _ORANGE, _GREEN, _PINK, _VERMILION, _SKY, GREY)
 DASHES = ("-", "--", "-.", ":", "-", "--", "-.")
 MEASURED, MODEL, ALARM = "#222222", _VERMILION, "#D53030"
+BACKDROP = "#B0B0B0"  # a measured history, under a model's
 
 # Blue comes late: a mode is often drawn beside a signal, which is blue.
 _MODES = (_ORANGE, _GREEN, _PINK, _SKY, _VERMILION, _BLUE, _YELLOW, GREY)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from acvd.palette import COLOURS, GREY, mode_colours
+from acvd.palette import BACKDROP, COLOURS, mode_colours
 from acvd.plotting import literal, new_figure
 from acvd.runs.labels import title_of
 from acvd.runs.run import Run
@@ -32,7 +32,7 @@ def plot_what_if(result: WhatIf) -> Figure:
     figure, grid = new_figure(rows, len(measured), size=size, sharex=True, sharey=True)
     for row, (name, outcomes) in zip(grid, result.cases.items(), strict=True):
         for axes, (axis, outcome) in zip(row, outcomes.items(), strict=True):
-            for shown, colour in ((measured[axis], GREY), (outcome, "black")):
+            for shown, colour in ((measured[axis], BACKDROP), (outcome, "black")):
                 times, values = shown.displacement.line()
                 axes.plot(times, values * 1e3, "-", color=colour, linewidth=0.7)
             edges = [time for time, _ in outcome.timeline] + [run.summary["end"]]
@@ -49,7 +49,7 @@ def plot_what_if(result: WhatIf) -> Figure:
     for axes in grid[-1]:
         axes.set_xlabel("time [s]")
     keys = [Patch(color=colour, label=f"mode {mode}") for mode, colour in colours.items()]
-    keys.append(Patch(color=GREY, label="measured"))
+    keys.append(Patch(color=BACKDROP, label="measured"))
     figure.legend(handles=keys, loc="outside lower center", ncols=min(7, len(keys)), frameon=False)
     return _entitle(figure, run)
 
@@ -63,7 +63,7 @@ def plot_fit(fit: Fit, tracks: Sequence[PeriodTrack]) -> Figure:
         for axes, (quantity, (scale, label)) in zip(column, _SHOWN.items(), strict=False):
             axes.set_ylabel(label)
             pair = found.histories.get(f"{quantity}_{axis}", ())
-            styles = (("measured", GREY, 1.8), ("fitted model", COLOURS[0], 0.7))
+            styles = (("measured", BACKDROP, 1.8), ("fitted model", COLOURS[0], 0.7))
             for history, (name, colour, width) in zip(pair, styles, strict=False):
                 times, values = history.line()
                 axes.plot(times, values * scale, "-", color=colour, linewidth=width, label=name)

@@ -15,9 +15,9 @@ from tests.project.promises.stored import FILES, RUNS
 
 # Not promised, though they have no underscore.
 INTERNAL = {
-    "acvd.Run": {"rig", "time_zero", "time", "batches"},
+    "acvd.Run": {"rig", "time_zero", "time", "batches", "misread_rig"},
     "acvd.read_file()": {"listing"},
-    "acvd.read_file().channels[]": {"in_si", "noting"},
+    "acvd.read_file().channels[]": {"noting"},
     "acvd.validate_run()": {"checks"},
     "acvd.validate_run().decisions": {"finding", "verdict"},
     "acvd.validate_run().valves": {"finding", "verdict"},
