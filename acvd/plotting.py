@@ -22,8 +22,13 @@ def new_figure(
     return figure, grid
 
 
-def literal(text: str) -> str:
-    """A user's text as a label: matplotlib would read dollar signs as mathematics."""
+def literal(text: str, width: int = 100) -> str:
+    """A user's text as a label, with its middle left out if it is longer than ``width``.
+
+    Matplotlib would read dollar signs as mathematics, and squeeze the axes to make room.
+    """
+    if len(text) > width:
+        text = text[: width // 4] + "…" + text[width // 4 + 1 - width :]
     return text.replace("$", r"\$")
 
 

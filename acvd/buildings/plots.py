@@ -1,6 +1,7 @@
 """Figures of a sweep. A damper has the same colour and dash in every panel."""
 
 from collections.abc import Sequence
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,7 @@ def plot_roof(
     """From each axis's ground motion, through the building's period, to the table."""
     figure, grid = new_figure(3, len(grounds), size=(11, 7), sharey="row")
     for column, ground, table, run in zip(grid.T, grounds, tables, runs, strict=True):
-        column[0].set_title(literal(ground.name))
+        column[0].set_title(literal(ground.name, 50))
         column[0].plot(ground.time, ground.accel, linewidth=0.6)
         column[1].plot(run.time, run.period)
         column[1].sharex(column[0])
@@ -87,10 +88,20 @@ def _styles(options: Sequence[Option]) -> list[dict[str, Any]]:
     return styles
 
 
+def _labels(options: Sequence[Option]) -> list[str]:
+    """A damper's file goes by its name alone, and by its number if another's reads the same."""
+    labels = [literal(PurePath(option.label).name, 28) for option in options]
+    return [
+        f"{number}: {label}" if labels.count(label) > 1 else label
+        for number, label in enumerate(labels, 1)
+    ]
+
+
 def _with_legend(figure: Figure, options: Sequence[Option]) -> Figure:
     lines = [Line2D([], [], **style) for style in _styles(options)]
-    labels = [literal(option.label) for option in options]
-    figure.legend(lines, labels, loc="outside lower center", ncols=7, frameon=False)
+    labels = _labels(options)
+    columns = min(7, 120 // (8 + max(map(len, labels))))  # about 120 characters fit across
+    figure.legend(lines, labels, loc="outside lower center", ncols=columns, frameon=False)
     for axes in figure.axes:
         axes.grid(alpha=0.25)
         axes.spines[["top", "right"]].set_visible(False)
@@ -107,8 +118,7 @@ def _ratios(figure: Any, sweep: Sweep) -> None:
         if len(order) == 1:
             bars = axes.bar(range(len(styles)), means[0], color=[s["color"] for s in styles])
             axes.bar_label(bars, fmt="%.0f" if means.max() > 100 else "%.2f", fontsize=8)
-            names = [literal(option.label) for option in sweep.options]
-            axes.set_xticks(range(len(styles)), names, rotation=40, ha="right")
+            axes.set_xticks(range(len(styles)), _labels(sweep.options), rotation=40, ha="right")
         else:
             for values, style in zip(means.T, styles, strict=True):
                 axes.plot(np.array(sweep.scales)[order], values, marker=".", **style)

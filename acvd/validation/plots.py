@@ -17,7 +17,7 @@ _SHOWN = {"mass_disp": (1e3, "mass [mm]"), "damper_force": (1e-3, "force [kN]")}
 
 
 def _entitle(figure: Figure, run: Run) -> Figure:
-    figure.suptitle(literal(title_of(run)), fontsize="medium", wrap=True)
+    figure.suptitle(literal(title_of(run), 200), fontsize="medium", wrap=True)
     return figure
 
 
