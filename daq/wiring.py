@@ -28,7 +28,8 @@ class Device(Section):
     watchdog: Period = 0.5  # the outputs go low this long after the last write
     heartbeat_line: str | None = None  # toggled for a timer relay, if there is no watchdog
     accept_no_watchdog: bool = False
-    permit_line: str | None = None  # high only while the rig is healthy
+    permit_line: str | None = None  # lets the table move
+    permit: Literal["armed", "healthy"] = "healthy"  # "armed": also only while armed or playing
     stop_line: str | None = None  # emergency stop, normally closed: low means stop
     read_timeout: Period = 1.0
     # How far ahead the drive signal is written, and so how late an abort's ramp begins.

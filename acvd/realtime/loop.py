@@ -5,7 +5,8 @@ import time
 
 from acvd.realtime.link import Link
 from acvd.realtime.priority import set_urgent
-from acvd.realtime.protocol import Abort, Answer, Launch, Order, Program, Quit
+from acvd.realtime.program import Program
+from acvd.realtime.protocol import Abort, Answer, Launch, Order, Quit
 from acvd.realtime.reporter import LONGEST, PERIOD, Reporter
 from acvd.realtime.runner import Runner
 from acvd.rig.model import Rig
@@ -83,8 +84,10 @@ class Loop:
         finally:  # the supervisor has taken these samples, so replay needs them
             age = block.late + block.backlog / self._rate
             self._reporter.add(block.volts, decisions, age + time.perf_counter() - began)
-        if runner and (supervisor.sample >= runner.due or supervisor.failed):
-            runner.advance()
+        if runner:
+            runner.observe(block.volts)
+            if supervisor.sample >= runner.due or supervisor.failed:
+                runner.advance()
         if (runner and runner.finished) or block.backlog <= supervisor.samples_to_next_step():
             return 0
         longest = min(LONGEST / 2, self._rig.supervisor.valve_timeout / 4)
@@ -143,9 +146,9 @@ class Loop:
     def _quit(self, order: Quit) -> None:
         self._quit_at = min(self._quit_at, self._supervisor.sample)
         if self._runner:
-            self._quit_at += round(self._rig.wiring().time_to_stop * self._rate) + 1
             self._runner.cut_short("aborted", order.cause)
             self._act(Action("stop", cause=order.cause))
+            self._quit_at = self._supervisor.sample + self._runner.samples_to_rest + 1
 
     def _set_speed(self, speed: float) -> None:
         if self._simulated:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from acvd.realtime.program import Program
 from controller.supervisor.supervisor import Action
 from daq.backend import DeviceInfo
-from daq.drive import Drive
 from daq.recording.batch import Batch
 
 
@@ -17,26 +17,6 @@ class Launch:
     first_sample: int = 0
     fault: Action | None = None
     lost_at: float = 0.0  # on time.perf_counter, which all processes share
-
-
-@dataclass(frozen=True)
-class Trigger:
-    signals: tuple[int, ...]
-    level: float
-    at: float  # s into the drive signal at which it passes the level
-
-
-@dataclass(frozen=True)
-class Program:
-    """An experiment as the control process plays it. Times in seconds."""
-
-    source: Drive | Trigger
-    duration: float
-    holds: tuple[tuple[float, str], ...] = ()
-    rest: float = 0.0
-    tail: float = 0.0
-    speed: float = 1.0
-    start_up_timeout: float = 0.0  # for start-up to pass
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@
 from collections.abc import Generator, Iterator
 from typing import Unpack
 
-from acvd.realtime.protocol import Program, Trigger
+from acvd.realtime.program import Program, Trigger
 from acvd.realtime.reporter import Reporter
 from controller.supervisor.supervisor import Action, Supervisor
+from daq.arrays import Volts
 from daq.backend import Backend
 from daq.recording.events import Details, Outcome
 
@@ -26,6 +27,18 @@ class Runner:
         self._cause = ""
         self._moved = False
         self._script = self._play()
+
+    @property
+    def needs_permit(self) -> bool:
+        """Whether the table is still to move, or is being brought to rest by the drive."""
+        return not self.finished
+
+    @property
+    def samples_to_rest(self) -> int:
+        return self._samples(1.0)
+
+    def observe(self, volts: Volts) -> None:
+        """Called with every block, once the outputs have been written."""
 
     def advance(self) -> None:
         """Called before every read."""

@@ -22,6 +22,7 @@ _SEVERITIES = {
     "bad-measurement": checks.SELF_CLEARING,
     "device-fault": checks.DEVICE_FAULT,
     "stop": checks.LATCHED,
+    "table-fault": checks.LATCHED,
 }
 
 
@@ -35,6 +36,7 @@ class Action:
 
     name: Literal[
         "restart", "hold", "automatic", "reset", "zero", "stop", "device-fault", "bad-measurement",
+        "table-fault",
         "late",  # the next samples were acquired before the last write, so valves get more time
     ]  # fmt: skip
     axis: str | None = None  # hold and automatic; None: every axis

@@ -3,7 +3,7 @@
 import numpy as np
 
 from acvd.experiments.experiment import Experiment
-from acvd.realtime.protocol import Program, Trigger
+from acvd.realtime.program import Program, Trigger
 from acvd.rig.model import Rig
 from daq.backend import DeviceInfo
 from daq.drive import Drive

@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 
 from acvd.experiments.experiment import Experiment
 from acvd.mqtt.messages import Progress
-from acvd.realtime.protocol import Abort, Program, Report, Trigger
+from acvd.realtime.program import Program, Trigger
+from acvd.realtime.protocol import Abort, Report
 from acvd.service.live_rig import LiveRig
 from acvd.service.playing.programs import program_for
 from acvd.service.recording.recorder import Recorder
@@ -103,7 +104,8 @@ class Sequencer:
                     steps=len(programs),
                 )
                 about = self._about(experiment, operator)
-                recorders.append(await live.capture.expect(partial(Path, where), about))
+                expected = live.capture.expect(partial(Path, where), about, experiment.drive)
+                recorders.append(await expected)
                 outcome, cause = await self._play(program, on_start)
                 if outcome == "completed" and self._cancelled and step < len(programs):
                     outcome, cause = self._cancelled

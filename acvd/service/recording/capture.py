@@ -17,6 +17,7 @@ from acvd.runs.create import create_run
 from acvd.service.recording.recorder import Recorder
 from daq.arrays import Floats
 from daq.backend import DeviceInfo
+from daq.drive import Drive
 from daq.recording.batch import Batch
 from daq.recording.folder import RunWriter
 
@@ -50,7 +51,9 @@ class Capture:
         self._event_ends: int | None = None  # a sample number, while an event is being recorded
         self._zeroed = False
 
-    async def expect(self, folder: Callable[[], Path], experiment: Mapping[str, Any]) -> Recorder:
+    async def expect(
+        self, folder: Callable[[], Path], experiment: Mapping[str, Any], drive: Drive | None = None
+    ) -> Recorder:
         """Create an experiment's run. Raises if it cannot be, so that nothing moves unrecorded."""
         recorder = Recorder(
             self._rig,

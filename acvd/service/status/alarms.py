@@ -7,7 +7,15 @@ from controller.supervisor.supervisor import Refused
 from daq.recording.events import Event
 
 # Faults that no check watches. Their cause has gone when fail-safe ends.
-_UNWATCHED = ("stop", "device-fault", "bad-measurement", "control", "offset", "start-up")
+_UNWATCHED = (
+    "stop",
+    "table-fault",
+    "device-fault",
+    "bad-measurement",
+    "control",
+    "offset",
+    "start-up",
+)
 
 
 class Alarms:

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from acvd.realtime import loop
-from acvd.realtime.protocol import Answer, Launch, Program, Quit
+from acvd.realtime.program import Program
+from acvd.realtime.protocol import Answer, Launch, Quit
 from acvd.rig.supervisor import build_supervisor
 from controller.supervisor.supervisor import Action
 from daq.drive import Drive

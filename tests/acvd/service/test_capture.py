@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from acvd.realtime.protocol import Program, Report
+from acvd.realtime.program import Program
+from acvd.realtime.protocol import Report
 from acvd.runs.run import open_run
 from acvd.service.recording.capture import Capture
 from acvd.validation.decisions import check_decisions
