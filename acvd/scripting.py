@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from acvd.experiments.findings import findings_of
 from acvd.experiments.predict import predict
 from acvd.experiments.prepare import prepare
 from acvd.experiments.requests import parse_request
@@ -40,8 +41,11 @@ _SHARED_ARGUMENTS = """out (default None): A new folder to record in; None: one 
         accept_warnings (default False): Let it move although the prediction warns.
         progress (default None): A function that is shown the ``phase``, ``elapsed`` and
             ``duration`` as the test goes on."""
-_SHARED_ERRORS = """InputError: A file or setting is wrong, or real hardware was not armed.
-            Nothing has moved.
+_CORRECTIONS = """highpass (Hz, default None): Cure each record's drift, with no phase shift.
+        lowpass (Hz, default None): Filter out what is faster.
+        fit (default False): Scale each record down, if it would pass the table's limits."""
+_SHARED_ERRORS = """InputError: A file or setting is wrong, the signal is beyond a real table, or
+            real hardware was not armed. Nothing has moved.
         DeviceError: The device could not be used, or nothing was recorded. A fault during the
             test is no exception: see the run's ``summary["outcome"]``."""
 
@@ -50,7 +54,11 @@ def _experiment(function: _F) -> _F:
     """Completes the docstring with what every experiment has in common."""
     text = function.__doc__ or ""
     indent = "\n" + " " * 4 * ("\n    Args:" in text)  # Python 3.13 dedents docstrings
-    for mark, shared in (("{shared arguments}", _SHARED_ARGUMENTS), ("{errors}", _SHARED_ERRORS)):
+    for mark, shared in (
+        ("{shared arguments}", _SHARED_ARGUMENTS),
+        ("{corrections}", _CORRECTIONS),
+        ("{errors}", _SHARED_ERRORS),
+    ):
         text = text.replace(mark, shared.replace("\n    ", indent))
     function.__doc__ = text
     return public(function)
@@ -79,6 +87,9 @@ def run_test(
     unit: str | None = None,
     dt: Quantity | None = None,
     channel: str | None = None,
+    highpass: Quantity | None = None,
+    lowpass: Quantity | None = None,
+    fit: bool = False,
     out: File | None = None,
     rig: RigLike | None = None,
     speed: float | str | None = None,
@@ -87,7 +98,7 @@ def run_test(
     accept_warnings: bool = False,
     progress: Callable[[Progress], None] | None = None,
 ) -> Run:
-    """Play an earthquake and record it. The prediction's warnings are InputWarnings.
+    """Play an earthquake and record it. Notes and the prediction's warnings are InputWarnings.
 
     Args:
         x: The first axis's motion file; None keeps it still.
@@ -99,6 +110,7 @@ def run_test(
         unit (default None): Of the files' values, if they state none: "g", "gal"...
         dt (s, default None): The files' time step, if they state none.
         channel (default None): Of every file, or one for each with commas between.
+        {corrections}
         {shared arguments}
 
     Returns:
@@ -111,7 +123,8 @@ def run_test(
     motions = ["-" if file is None else os.fspath(file) for file in files]
     reading = {"unit": unit, "dt": dt, "channel": channel, "scale": scale, "time_scale": time_scale}
     options = _Options(out, rig, speed, trigger, arm, accept_warnings, progress)
-    return _play("earthquake", options, motions=motions, mode=mode, **reading)[0]
+    corrections = {"highpass": highpass, "lowpass": lowpass, "fit": fit}
+    return _play("earthquake", options, motions=motions, mode=mode, **reading, **corrections)[0]
 
 
 @_experiment
@@ -201,6 +214,9 @@ def switching_test(
 def run_plan(
     file: File,
     *,
+    highpass: Quantity | None = None,
+    lowpass: Quantity | None = None,
+    fit: bool = False,
     out: File | None = None,
     rig: RigLike | None = None,
     speed: float | str | None = None,
@@ -213,6 +229,7 @@ def run_plan(
 
     Args:
         file: The plan.
+        {corrections}
         {shared arguments}
 
     Returns:
@@ -222,7 +239,7 @@ def run_plan(
         {errors}
     """
     options = _Options(out, rig, speed, trigger, arm, accept_warnings, progress)
-    return _play("plan", options, file=os.fspath(file))
+    return _play("plan", options, file=os.fspath(file), highpass=highpass, lowpass=lowpass, fit=fit)
 
 
 def _play(kind: str, options: _Options, **settings: Any) -> list[Run]:
@@ -234,8 +251,10 @@ def _play(kind: str, options: _Options, **settings: Any) -> list[Run]:
     request = parse_request({k: v for k, v in settings.items() if v is not None}, kind)
     rig = as_rig(options.rig)
     experiments = prepare(request, rig, None)
-    doubts = [text for experiment in experiments for text in predict(experiment, rig).warnings]
-    for text in doubts:
+    findings = findings_of(experiments, [predict(experiment, rig) for experiment in experiments])
+    findings.require_playable(request)
+    doubts = findings.warnings
+    for text in (*findings.notes, *doubts):
         warnings.warn(text, InputWarning, stacklevel=4)
 
     def confirm() -> bool:

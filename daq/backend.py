@@ -33,14 +33,21 @@ class Backend(Protocol):
     def read(self, count: int) -> Block:
         """Wait for the next ``count`` samples."""
 
-    def write(self, relays: Sequence[bool], permit: bool) -> None:
-        """Set the outputs and feed the watchdog. Called after every read."""
+    def write(self, relays: Sequence[bool], permit: bool) -> bool:
+        """Set the outputs and feed the watchdog. Called after every read. Returns the permit.
+
+        With no permit, a stop replaces at once whatever is left of a drive, queued or not. The
+        permit may be held low until that has ended.
+        """
 
     def play(self, drive: Drive) -> int:
-        """Start a drive signal. Returns how many samples will be read before its first."""
+        """Start a drive, once at rest. Returns how many samples are read before its time zero."""
 
     def abort(self) -> None:
-        """Ramp any drive signal down to zero, while reads and writes go on."""
+        """Bring the table smoothly to rest and back to centre, while reads and writes go on."""
+
+    def samples_to_rest(self) -> int:
+        """How many samples will be read before the drive, or its stop, has ended."""
 
     def set_speed(self, speed: float) -> None:
         """Run a simulated clock at this multiple of real time. Hardware ignores it."""

@@ -3,15 +3,19 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from math import inf
+from typing import Annotated, Any, Literal, Self
 
-import numpy as np
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from daq.channels import Channel
 from daq.drive import Drive
+from daq.ends import usage
 from daq.errors import InputError
-from daq.settings import Period, Section, Voltage, in_unit
+from daq.playback import Playback
+from daq.settings import Period, Section, Voltage
+from daq.table import Reach, Table
+from daq.units import to_si
 
 
 def _address(text: str) -> str:
@@ -32,16 +36,43 @@ class Device(Section):
     permit: Literal["armed", "healthy"] = "healthy"  # "armed": also only while armed or playing
     stop_line: str | None = None  # emergency stop, normally closed: low means stop
     read_timeout: Period = 1.0
-    # How far ahead the drive signal is written, and so how late an abort's ramp begins.
+    # How far ahead the drive signal is written, and so how late an abort's stop begins.
     drive_buffer: Annotated[Period, Field(le=30)] = 0.5
 
 
 class DriveOutput(Section):
-    """The analogue output that gives one axis's acceleration to the table's own controller."""
+    """The analogue output that gives one axis's command to the table's own controller."""
 
     output: str
-    gain: Annotated[float, in_unit("m/s^2/V"), Field(gt=0)]
+    gain: float = Field(gt=0)  # m/s² a volt, or m a volt if it was given as a length
     max_volts: Annotated[Voltage, Field(gt=0)] = 10.0
+    _is_position: bool = PrivateAttr(False)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _convert(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        if not isinstance(data, dict) or "gain" not in data:
+            return handler(data)
+        try:
+            gain, is_position = to_si(data["gain"], "m/s^2/V"), False
+        except InputError as error:
+            try:
+                gain, is_position = to_si(data["gain"], "m/V"), True
+            except InputError:
+                raise InputError(f'gain: {error}; a position command is like "50 mm/V"') from None
+        drive = handler(data | {"gain": gain})
+        drive._is_position = is_position
+        return drive
+
+    @property
+    def is_position(self) -> bool:
+        return self._is_position
+
+    @property
+    def reach(self) -> Reach:
+        """What ``max_volts`` allows."""
+        most = self.gain * self.max_volts
+        return Reach(most, inf, inf) if self.is_position else Reach(inf, inf, most)
 
 
 @dataclass(frozen=True)
@@ -51,13 +82,16 @@ class Wiring:
     channels: Mapping[str, Channel]  # in the order of a block's columns
     relay_lines: Mapping[str, str | None]  # "<axis>.<relay>" to line, in the order written
     drives: Mapping[str, DriveOutput | None]  # by axis, in the order of a drive's columns
-    ramp: float  # s, at a drive signal's start, end and abort
+    table: Table
 
     @property
-    def time_to_stop(self) -> float:
-        """Seconds from an abort to the end of its ramp."""
-        buffered = self.device.kind == "ni" and any(self.drives.values())
-        return self.ramp + buffered * self.device.drive_buffer
+    def limits(self) -> list[Reach]:
+        """By axis: the table's, or its analogue output's where those are lower."""
+        own = self.table.reach
+        return [Reach(*map(min, own, out.reach if out else own)) for out in self.drives.values()]
+
+    def playback(self, drive: Drive, rate: float) -> Playback:
+        return Playback(drive, rate, self.table.ramp, self.limits)
 
     def terminals(self) -> list[str]:
         """Every channel and line that is used, starting with the analogue inputs."""
@@ -71,16 +105,15 @@ class Wiring:
         return [terminal for terminal in used if terminal]
 
     def check_drive(self, drive: Drive) -> None:
-        """Raises InputError unless the analogue outputs can carry the drive unclipped."""
+        """The last guard before the analogue outputs. Raises InputError."""
         if drive.kind != "acceleration" or not any(self.drives.values()):
             raise InputError(f"this rig has no analogue output for a drive's {drive.kind}")
-        peaks = np.abs(drive.values).max(axis=0)
-        for (axis, output), peak in zip(self.drives.items(), peaks, strict=True):
-            if output is None and peak != 0:
+        for (axis, output), peaks, limits in zip(
+            self.drives.items(), drive.peaks, self.limits, strict=True
+        ):
+            if output is None and peaks.acceleration != 0:
                 raise InputError(f"axes.{axis}.drive: is missing, so this axis cannot be played")
-            if output and not peak <= output.gain * output.max_volts:
-                raise InputError(
-                    f"the drive in {axis} peaks at {peak:.3g} m/s², which takes "
-                    f"{peak / output.gain:.3g} V: axes.{axis}.drive.max_volts is "
-                    f"{output.max_volts:g} V"
-                )
+            if not usage(peaks, limits) <= 1:
+                raise InputError(f"the drive in {axis} passes [table] or its output's max_volts")
+        if not drive.rests:
+            raise InputError("the drive does not begin and end at rest")

@@ -20,3 +20,4 @@ class Experiment:
     triggered: bool = False  # wait for the table's own controller, even if the device could play
     rest: float = 0.0  # s to wait beforehand, in a plan
     label: str = ""  # names its run's folder in a plan or a service; default: the kind
+    without_ends: Drive | None = None  # if it was given any: what a smaller scale would start from

@@ -8,11 +8,10 @@ import numpy as np
 
 from acvd.experiments.experiment import Experiment
 from acvd.rig.model import Rig
-from daq.drive import Drive
+from daq.drive import Drive, drive_columns
 from daq.errors import InputError
 from daq.output import check_output
 from sim.motions.drive import check_drive_file, write_columns, write_drive
-from sim.motions.integrate import integrate
 from sim.motions.motion import Motion
 
 _Writers = Iterator[tuple[Path, Callable[[Path], None]]]
@@ -46,13 +45,6 @@ def _writers(experiment: Experiment, rig: Rig, path: Path) -> _Writers:
 
 
 def _write_csv(drive: Drive, axes: list[str], path: Path) -> None:
-    columns = {"time [s]": np.arange(len(drive.values), dtype=np.float64) * drive.dt}
-    for axis, values in zip(axes, drive.values.T, strict=True):
-        if drive.kind == "stroke":
-            columns[f"stroke_{axis} [m]"] = values
-        else:
-            velocity, displacement = integrate(values, drive.dt)
-            columns[f"acceleration_{axis} [m/s^2]"] = values
-            columns[f"velocity_{axis} [m/s]"] = velocity
-            columns[f"displacement_{axis} [m]"] = displacement
-    write_columns(path, columns)
+    time = np.arange(len(drive.values), dtype=np.float64) * drive.dt
+    series = {f"{name} [{unit}]": v for (name, unit), v in drive_columns(drive, axes).items()}
+    write_columns(path, {"time [s]": time, **series})

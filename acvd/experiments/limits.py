@@ -2,43 +2,72 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from acvd.experiments.experiment import Experiment
+from acvd.experiments.signal import fitting_factor
 from acvd.rig.model import Rig
 from daq.display import readable
-from daq.drive import Drive
+from daq.drive import Drive, side_by_side
+from daq.ends import usage
+from sim.motions.correct import filtered
 from sim.motions.motion import Motion
-from sim.motions.table import table_demand
 
-_SHORT = {"displacement": "disp", "velocity": "vel", "acceleration": "accel"}
+_QUANTITIES = {
+    "displacement": ("disp", "m"),
+    "velocity": ("vel", "m/s"),
+    "acceleration": ("accel", "m/s^2"),
+}
+_CORNER = 0.1  # Hz, of the correction that is proposed
+_WORTH_IT = 1.5  # times the scale that fits without it
+_FEWEST = 20  # samples that can be filtered
 
 
-def check_table(drive: Drive, rig: Rig, peaks: dict[str, float]) -> Iterator[str]:
-    """Also adds the table's own peaks to ``peaks``."""
-    for axis, accel in zip(rig.axes, drive.values.T, strict=True):
-        asked = table_demand(Motion(axis, drive.dt, accel), rig.table)
-        for demand in asked.demands:
-            peaks[f"table_{_SHORT[demand.quantity]}_{axis}"] = demand.peak
-            if demand.exceeded:
-                drifts = asked.drifts and demand is asked.displacement
-                yield (
-                    f"the table's {demand.quantity} in {axis} would reach "
-                    f"{readable(demand.peak, demand.unit)}, past its limit of "
-                    + readable(demand.limit, demand.unit)
-                    + (
-                        ": the motion drifts, which `acvd motion --highpass` cures"
-                        if drifts
-                        else ""
-                    )
+def table_peaks(drive: Drive, rig: Rig) -> dict[str, float]:
+    return {
+        f"table_{short}_{axis}": peak
+        for axis, peaks in zip(rig.axes, drive.peaks, strict=True)
+        for (short, _), peak in zip(_QUANTITIES.values(), peaks, strict=True)
+    }
+
+
+def past_the_table(experiment: Experiment, rig: Rig) -> list[str]:
+    """Each limit of the table or of its outputs that the signal passes. The last says what fits."""
+    texts = []
+    for (axis, settings), peaks in zip(rig.axes.items(), experiment.drive.peaks, strict=True):
+        for (quantity, (_, unit)), peak, limit in zip(
+            _QUANTITIES.items(), peaks, rig.table.reach, strict=True
+        ):
+            if peak > limit:
+                texts.append(
+                    f"the table's {quantity} in {axis} would reach {readable(peak, unit)}, "
+                    f"past its limit of {readable(limit, unit)}"
                 )
-        output = rig.axes[axis].drive
-        if output and (volts := asked.acceleration.peak / output.gain) > output.max_volts:
-            yield f"the drive of {axis} would need {volts:.3g} V, past its {output.max_volts:g} V"
-    if np.abs(drive.values).max() <= rig.supervisor.threshold:
-        yield (
-            f"the motion never passes the threshold of {rig.supervisor.threshold:g} m/s^2, so it "
-            "will neither trigger a recording nor start automatic control: check unit and scale"
-        )
+        if (output := settings.drive) and (used := usage(peaks, output.reach)) > 1:
+            texts.append(
+                f"the drive of {axis} would need {used * output.max_volts:.3g} V, "
+                f"past its max_volts of {output.max_volts:g} V"
+            )
+    return [*texts[:-1], f"{texts[-1]}: {_remedy(experiment, rig)}"] if texts else []
+
+
+def _remedy(experiment: Experiment, rig: Rig) -> str:
+    drive, details = experiment.drive, experiment.details
+    real, motion = experiment.without_ends is not None, experiment.without_ends or drive
+    key = "scale" if experiment.kind == "earthquake" else "amplitude"
+    size = details[key]
+    factor = fitting_factor(motion, rig, real, size)
+    text = f"the largest `{key}` that fits is {size * factor:.3g}"
+    if key != "scale":
+        return text
+    text += ", which `fit` applies"
+    corner = max(_CORNER, round(1 / motion.duration + 0.005, 2))
+    if (details["highpass"] or 0) >= corner or len(motion.values) < _FEWEST:
+        return text
+    columns = (filtered(Motion("", drive.dt, accel), corner).accel for accel in motion.values.T)
+    corrected = fitting_factor(Drive(drive.dt, side_by_side(list(columns))), rig, real, size)
+    if corrected < min(1.0, _WORTH_IT * factor):
+        return text
+    then = "it fits" if corrected == 1 else f"a scale of {size * corrected:.3g} fits"
+    return f"the motion drifts: correct it with `highpass` {corner:g}, and {then}. As it is, {text}"
 
 
 def limits_passed(

@@ -32,16 +32,19 @@ class Step(NamedTuple):
 
 
 def read_plan(path: Path, request: Plan) -> tuple[str, list[Step]]:
-    """The plan's title and steps. The request's speed and trigger, if given, apply to each."""
+    """The plan's title and steps. The request's own settings apply to each."""
     if path.is_file() and path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{path}: is too large to be a plan")
     plan = validate(_File, parse_toml(read_text(path), str(path), FORMAT), str(path))
     given = request.model_dump(include={"speed", "trigger"}, exclude_unset=True)
+    corrections = request.model_dump(include={"highpass", "lowpass", "fit"}, exclude_defaults=True)
     steps: list[Step] = []
     for number, table in enumerate(plan.step, 1):
         source = f"{path}: step {number}"
         rest = validate(_Rest, {"rest": table.pop("rest", plan.rest if steps else 0)}, source).rest
-        step = parse_request(table | given, source)
+        step = parse_request(table | given | (corrections if "motions" in table else {}), source)
+        if step.signal is not None or step.warnings is not None:
+            raise InputError(f"{source}: signal and warnings belong to a start, not to a step")
         if isinstance(step, Plan):
             raise InputError(f"{source}: a plan cannot hold another plan")
         steps.append(Step(step, rest, source))

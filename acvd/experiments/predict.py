@@ -7,7 +7,8 @@ import numpy as np
 
 from acvd.experiments.closed_loop import ClosedLoop
 from acvd.experiments.experiment import Experiment
-from acvd.experiments.limits import check_table, limits_passed
+from acvd.experiments.limits import limits_passed, past_the_table, table_peaks
+from acvd.experiments.signal import needs_trigger
 from acvd.rig.model import Rig
 from daq.drive import Drive
 from sim.rig.settings import BuildingInLoop
@@ -23,20 +24,28 @@ class Prediction:
 
     peaks: dict[str, float]
     fail_safe_peaks: dict[str, float]  # if the fail-safe mode were held throughout
-    warnings: list[str]
+    warnings: list[str]  # these need consent
+    notes: list[str]  # these do not
+    refusals: list[str]  # those of the warnings that no consent overrides
 
 
 def predict(experiment: Experiment, rig: Rig) -> Prediction:
     """The response of the specimen as designed, and each limit that it would pass."""
     drive, fail_safe = experiment.drive, rig.supervisor.fail_safe_mode
-    on_table = drive.kind == "acceleration"
-    building = rig.simulation.building if on_table and rig.device.kind == "simulated" else None
+    on_table = rig.is_for_table(drive)
+    building = rig.simulation.building if drive.kind == "acceleration" and not on_table else None
     peaks = _peaks(drive, experiment.holds, rig, building)
     safe = _peaks(drive, [(0.0, fail_safe)], rig, building)
 
-    warnings = list(experiment.details.get("notes", ()))
-    if on_table and not building:
-        warnings += check_table(drive, rig, peaks)
+    beyond = past_the_table(experiment, rig) if on_table else []
+    warnings = [*beyond]
+    if on_table:
+        peaks |= table_peaks(drive, rig)
+        if np.abs(drive.values).max() <= (threshold := rig.supervisor.threshold):
+            warnings.append(
+                f"the motion never passes the threshold of {threshold:g} m/s^2, so it will "
+                "neither trigger a recording nor start automatic control: check unit and scale"
+            )
     passed = dict(limits_passed(peaks, rig, with_warnings=True))
     warnings += passed.values()
     warnings += [
@@ -44,17 +53,20 @@ def predict(experiment: Experiment, rig: Rig) -> Prediction:
         for key, text in limits_passed(safe, rig, with_warnings=False)
         if key not in passed
     ]
-    return Prediction(peaks, safe, warnings)
+    on_outputs = rig.device.kind != "simulated" and not needs_trigger(experiment, rig)
+    notes = list(experiment.details.get("notes", ()))
+    return Prediction(peaks, safe, warnings, notes, beyond if on_outputs else [])
 
 
 def _peaks(
     drive: Drive, holds: Sequence[tuple[float, str]], rig: Rig, building: BuildingInLoop | None
 ) -> dict[str, float]:
     longest = max(damper.period(damper.longest_mode) for damper in rig.dampers())
+    holds = [(time + drive.lead * drive.dt, mode) for time, mode in holds]
     peaks: dict[str, float] = {}
     for axis, column in zip(rig.axes, drive.values.T, strict=True):
         under = building.under(rig.specimen_of(axis)) if building else None
-        loop = ClosedLoop(rig, axis, drive.dt, holds=holds, building=under)
+        loop = ClosedLoop(rig, axis, drive.dt, holds=holds, lead=-drive.lead, building=under)
         values = np.pad(column, (0, int(_RING_DOWN * longest / drive.dt)))
         largest = np.zeros(len(SIGNALS))
         for first in range(0, len(values), _CHUNK):

@@ -11,6 +11,7 @@ from acvd.experiments.experiment import Experiment
 from acvd.experiments.plan import read_plan
 from acvd.experiments.requests import AnyRequest, Earthquake, Plan, Resonance, Switching
 from acvd.experiments.resonance.design import design as design_resonance
+from acvd.experiments.signal import at_rest, needs_trigger, signal_hash
 from acvd.experiments.switching.design import design as design_switching
 from acvd.home import inside
 from acvd.rig.model import Rig
@@ -19,18 +20,23 @@ from daq.errors import InputError
 _MAX_BYTES = 100_000_000  # of a file that a running service is asked to read
 
 
-def prepare(request: AnyRequest, rig: Rig, folder: Path | None) -> list[Experiment]:
-    """File names must stay inside ``folder``, if there is one. A plan's are relative to it."""
-    confined = folder is not None
+def prepare(
+    request: AnyRequest, rig: Rig, folder: Path | None, exported: bool = False
+) -> list[Experiment]:
+    """File names must stay inside ``folder``, if there is one. A plan's are relative to it.
+
+    A signal for a real table, as an ``exported`` one always is, begins and ends at rest.
+    """
+    confined, real = folder is not None, exported or rig.has_real_table
     if not isinstance(request, Plan):
-        return [_single(request, rig, folder or Path(), confined)]
+        return [_single(request, rig, folder or Path(), confined, real)]
     path = _locate(folder or Path(), confined, request.file)
     title, steps = read_plan(path, request)
     plan = earthquake.provenance(path) | {"title": title, "steps": len(steps)}
     experiments: list[Experiment] = []
     for number, step in enumerate(steps, 1):
         try:
-            experiment = _single(step.request, rig, path.parent, confined)
+            experiment = _single(step.request, rig, path.parent, confined, real)
         except InputError as error:
             raise InputError(f"{step.source}: {error}") from error
         details = {**experiment.details, "plan": plan | {"step": number}}
@@ -42,16 +48,22 @@ def prepare(request: AnyRequest, rig: Rig, folder: Path | None) -> list[Experime
 
 
 def _single(
-    request: Earthquake | Resonance | Switching, rig: Rig, folder: Path, confined: bool
+    request: Earthquake | Resonance | Switching, rig: Rig, folder: Path, confined: bool, real: bool
 ) -> Experiment:
     if isinstance(request, Earthquake):
-        experiment = earthquake.design(request, rig, partial(_locate, folder, confined))
+        experiment = earthquake.design(request, rig, partial(_locate, folder, confined), real)
     elif isinstance(request, Resonance):
         experiment = design_resonance(request, rig)
     else:
         experiment = design_switching(request, rig)
     speed = math.inf if request.speed == "max" else request.speed
-    return replace(experiment, speed=speed, triggered=request.trigger, label=request.name or "")
+    if real:
+        motion = experiment.drive
+        experiment = replace(experiment, drive=at_rest(motion, rig), without_ends=motion)
+    label = request.name or ""
+    experiment = replace(experiment, speed=speed, triggered=request.trigger, label=label)
+    kept = {"signal": signal_hash(experiment), "triggered": needs_trigger(experiment, rig)}
+    return replace(experiment, details={**experiment.details, **kept})
 
 
 def _locate(folder: Path, confined: bool, name: str) -> Path:

@@ -19,15 +19,27 @@ from daq.settings import (
 
 SLOWEST = 0.1  # times real time
 Names = Annotated[list[Name], Field(min_length=1, max_length=100)]
+Hash = Annotated[str, Field(max_length=64)]
 
 
 class Request(Section):
     name: Name | None = None  # for the run's folder
     speed: Annotated[float, Field(ge=SLOWEST)] | Literal["max"] = 1.0  # simulated rig only
     trigger: bool = False  # wait for the table's own controller to play the signal
+    # From a preview. If one is given, nothing is played unless it still holds.
+    signal: Hash | None = None
+    warnings: Hash | list[str] | None = None  # which are thereby accepted
 
 
-class Earthquake(Request):
+class Corrected(Request):
+    """What is done to a raw record, after its scales."""
+
+    highpass: Hertz | None = None
+    lowpass: Hertz | None = None
+    fit: bool = False  # scale it down, if it would pass the table's limits
+
+
+class Earthquake(Corrected):
     kind: Literal["earthquake"] = "earthquake"
     motions: list[str] = Field(min_length=1)  # a file for each axis, in order; "-": stays still
     unit: str | None = None
@@ -61,7 +73,7 @@ class Switching(Request):
     cycles: int = Field(2, ge=2, le=1000)  # between switches
 
 
-class Plan(Request):
+class Plan(Corrected):
     kind: Literal["plan"] = "plan"
     file: str
 

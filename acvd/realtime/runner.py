@@ -5,12 +5,17 @@ from typing import Unpack
 
 from acvd.realtime.program import Program, Trigger
 from acvd.realtime.reporter import Reporter
+from acvd.rig.following import Follower
 from controller.supervisor.supervisor import Action, Supervisor
 from daq.arrays import Volts
 from daq.backend import Backend
+from daq.display import readable
 from daq.recording.events import Details, Outcome
 
 _LEAD = 0.5  # s for the valves to reach the first mode before the motion begins
+_SETTLING = 0.3  # s for the table to follow the end of its drive
+_TO_CENTRE = 30.0  # s that the table may take to return there, once it has its permit
+_FALSE_START = 30.0  # s by which a bump may have set a trigger off too early
 
 
 class Runner:
@@ -26,19 +31,25 @@ class Runner:
         self._outcome: Outcome = "completed"
         self._cause = ""
         self._moved = False
+        self._followers: list[Follower] = []
+        self._at_rest = False  # after it was cut short
         self._script = self._play()
 
     @property
     def needs_permit(self) -> bool:
         """Whether the table is still to move, or is being brought to rest by the drive."""
-        return not self.finished
+        return not (self.finished or self._at_rest)
 
     @property
     def samples_to_rest(self) -> int:
-        return self._samples(1.0)
+        return self._backend.samples_to_rest()
 
     def observe(self, volts: Volts) -> None:
         """Called with every block, once the outputs have been written."""
+        for follower in self._followers:
+            if (cause := follower.add(volts)) and not self._supervisor.failed:
+                self._supervisor.apply(Action("table-fault", cause=cause))
+                self._backend.write(self._supervisor.relays, False)
 
     def advance(self) -> None:
         """Called before every read."""
@@ -53,8 +64,10 @@ class Runner:
         if self._outcome == "completed":
             self._outcome, self._cause = outcome, cause
             self.due, self._script = self._supervisor.sample, self._end()
-            if self._reporter.device_open:
+            self._followers = []
+            if self._reporter.device_open and not self._supervisor.failed:  # or the permit stops it
                 self._backend.abort()
+            self._at_rest = not self.samples_to_rest
 
     def finish(self) -> None:
         if self._program.holds and self._supervisor.healthy:
@@ -68,46 +81,86 @@ class Runner:
         deadline = self._after(program.start_up_timeout)
         while not supervisor.healthy:
             if supervisor.sample >= deadline:
-                self._outcome = "fault"
-                self._cause = f"start-up has not passed: {supervisor.causes[0]}"
-                self._reporter.tell("fault", key="start-up", cause=self._cause, recovery="restart")
-                self.finish()
+                self._give_up(f"start-up has not passed: {supervisor.causes[0]}")
                 return
             yield self._next_step()
         if program.rest:
             self._tell(phase="resting")
             yield self._after(program.rest)
+        if off_centre := (yield from self._await_table()):
+            self._give_up(off_centre)
+            return
         first = [mode for time, mode in program.holds if time <= 0]
         supervisor.apply(Action("hold", mode=first[-1]) if first else Action("automatic"))
         supervisor.apply(Action("restart"))
+        self._followers = [Follower(expected) for expected in program.expected]
         yield self._after(_LEAD)
-        zero = yield from self._begin_motion()
+        zero, earliest = yield from self._begin_motion()
         self._reporter.flush()  # so that the recording can begin here
-        supervisor.apply(Action("restart"))
         self._tell(phase="playing", time_zero=zero)
+        yield zero
+        supervisor.apply(Action("restart"))
         for time, mode in program.holds[len(first) :]:
             yield zero + self._samples(time)
             supervisor.apply(Action("hold", mode=mode))
         yield zero + self._samples(program.duration) + 1
-        yield from self._end()
+        if self._followers:  # a table with its own controller may prove to have begun later
+            zero = max(zero, earliest + self._followers[0].delay)
+            yield zero + self._samples(program.duration) + 1
+        yield from self._end(program.lead_out)
 
-    def _begin_motion(self) -> Generator[int, None, int]:
-        """Returns the number of the motion's first sample."""
+    def _await_table(self) -> Generator[int, None, str]:
+        """Until any earlier stop is over. Returns why the table cannot begin, if it cannot."""
+        while self.samples_to_rest:
+            yield self._next_step()
+        deadline = self._after(_TO_CENTRE)
+        for centre in self._program.centres:
+            while abs(place := self._supervisor.signals[centre.signal]) > centre.tolerance:
+                if self._supervisor.sample >= deadline:
+                    return (
+                        f"the table is not at its centre: {centre.name} reads "
+                        f"{readable(place, 'm')}, and {readable(centre.tolerance, 'm')} is allowed"
+                    )
+                yield self._next_step()
+        return ""
+
+    def _give_up(self, cause: str) -> None:
+        self._outcome, self._cause = "fault", cause
+        self._reporter.tell("fault", key="start-up", cause=cause, recovery="restart")
+        self.finish()
+
+    def _begin_motion(self) -> Generator[int, None, tuple[int, int]]:
+        """Returns the sample of time zero, and the earliest that it may really be."""
         source, supervisor = self._program.source, self._supervisor
+        lead_in, spread = self._samples(self._program.lead_in), 0
         if isinstance(source, Trigger):
             self._tell(phase="waiting")
             while all(abs(supervisor.signals[i]) <= source.level for i in source.signals):
                 yield self._next_step()
             self._moved = True
-            return supervisor.sample - 1 - self._samples(source.at)
-        self._moved = True
-        yield supervisor.sample + self._backend.play(source)
-        return supervisor.sample
+            zero, earliest = (
+                supervisor.sample - 1 - self._samples(time) for time in (source.at, source.latest)
+            )
+            spread = zero - earliest + self._samples(_FALSE_START)
+        else:
+            self._moved = True
+            zero = earliest = supervisor.sample + self._backend.play(source)
+            yield zero - lead_in
+        for follower in self._followers:
+            follower.begin(supervisor.sample - earliest + lead_in, spread)
+        return zero, earliest
 
-    def _end(self) -> Iterator[int]:
+    def _end(self, lead_out: float = 0.0) -> Iterator[int]:
         if self._moved:
             self._tell(phase="ending")
-            yield self._after(self._program.tail)
+            recorded = self._after(self._program.tail)
+            if lead_out or self.samples_to_rest:
+                yield self._after(lead_out)
+                while self.samples_to_rest:  # a fault may put another stop in this one's place
+                    yield self._next_step()
+                yield self._after(_SETTLING)
+            self._followers, self._at_rest = [], self._outcome != "completed"
+            yield recorded
         self.finish()
 
     def _tell(self, **details: Unpack[Details]) -> None:

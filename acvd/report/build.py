@@ -2,6 +2,7 @@
 
 from acvd.experiments.results import analyse
 from acvd.report import cycles, facts, histories
+from acvd.report.following import following_section
 from acvd.report.gather import Gathered
 from acvd.report.parts import Report, Section
 from acvd.rig.load import RigLike, as_rig
@@ -33,6 +34,7 @@ def build_report(
         facts.verdict(validation),
         facts.peaks(run),
         facts.experiment(result) if result else None,
+        following_section(validation),
         facts.details(validation),
         *figures,
         facts.events(gathered),

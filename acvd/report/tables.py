@@ -1,5 +1,6 @@
 """A validation as tables of text, for the terminal and the report alike."""
 
+from acvd.runs.achieved import achieved_table
 from acvd.tables import Table, cell, failures
 from acvd.validation.validate import Validation
 
@@ -11,6 +12,10 @@ def checks_table(validation: Validation) -> Table:
         [[name, check.verdict, check.finding, check.tolerance] for name, check in checks],
         flagged=[row for row, (_, check) in enumerate(checks) if not check.passed],
     )
+
+
+def following_table(validation: Validation) -> Table:
+    return achieved_table(validation.table.axes if validation.table else {})
 
 
 def errors_table(validation: Validation) -> Table:

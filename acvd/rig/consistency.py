@@ -1,11 +1,13 @@
 """Checks of a rig file's tables against each other. Each error starts with the key at fault."""
 
 from collections.abc import Collection, Iterator
+from typing import get_args
 
 from acvd.rig.model import Rig
 from controller.predictive.settings import INPUTS, LEAST_STEPS
 from daq.settings import suggestion
 from sim.rig.rig import measurable
+from sim.rig.settings import TableFault
 
 # Signals that acvd knows by name, as <quantity>_<axis>.
 KNOWN_UNITS = {
@@ -136,5 +138,9 @@ def _simulation(rig: Rig) -> None:
     for fault in rig.simulation.faults:
         if fault.kind == "stuck-valve":
             _known("simulation.faults.target", fault.target, rig.relays, "relay")
+        elif fault.kind in get_args(TableFault):
+            _known("simulation.faults.target", fault.target, rig.axes, "axis")
+            if fault.kind == "table-crossed" and len(rig.axes) < 2:
+                raise ValueError("simulation.faults.kind: table-crossed needs a second axis")
         else:
             _known("simulation.faults.target", fault.target, rig.channels, "channel")

@@ -11,8 +11,10 @@ from controller.damper import Damper
 from controller.valves import ValveTable
 from daq.calibration import Calibration
 from daq.channels import Channel, Derived, Sensor
+from daq.drive import Drive
 from daq.errors import InputError
 from daq.settings import Name, Section, keyed, suggestion, validate
+from daq.table import Table
 from daq.wiring import Device, Wiring
 from sim.rig.building import ROOF_SIGNALS
 from sim.rig.settings import Setup, Simulation
@@ -37,7 +39,7 @@ class Rig(Section):
     axes: dict[Name, sections.Axis] = Field(min_length=1)
     law: sections.Law = sections.Law()
     supervisor: sections.Supervision
-    table: sections.Table = sections.Table()
+    table: Table = Table()
     sensors: dict[Name, Sensor] = {}
     channels: dict[Name, Channel] = Field(min_length=1)
     derived: dict[Name, Derived] = {}
@@ -101,6 +103,27 @@ class Rig(Section):
         """From a command to its effect, in every model of the rig: mid-way through a switch."""
         return self.specimen.switching_time / 2
 
+    @property
+    def has_real_table(self) -> bool:
+        """False for a simulated rig's perfect table, and for the ground under its building."""
+        return self.device.kind != "simulated" or self.simulation.models_table
+
+    @property
+    def following_band(self) -> float:
+        """Hz below which the table must follow: by default, four times the stiffest mode's."""
+        shortest = min(damper.period(damper.shortest_mode) for damper in self.dampers())
+        return min(self.table.band or 4 / shortest, self.rates.acquisition / 5)
+
+    def is_for_table(self, drive: Drive) -> bool:
+        """Rather than for a fixture, or for the ground under a simulated building."""
+        ground = self.device.kind == "simulated" and self.simulation.building is not None
+        return drive.kind == "acceleration" and not ground
+
+    def table_position(self, axis: str) -> str | None:
+        """The signal that measures it, if there is one."""
+        name = f"table_disp_{axis}"
+        return name if self.calibration.units.get(name) == "m" else None
+
     def mode_index(self, name: str) -> int:
         if name not in self.modes:
             raise InputError(f"no mode {name!r}: this rig has {', '.join(self.modes)}")
@@ -136,7 +159,7 @@ class Rig(Section):
             channels=self.channels,
             relay_lines={name: relay.line for name, relay in self.relays.items()},
             drives={name: axis.drive for name, axis in self.axes.items()},
-            ramp=self.table.ramp,
+            table=self.table,
         )
 
     def setup(self) -> Setup:

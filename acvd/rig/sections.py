@@ -10,7 +10,6 @@ from daq.settings import (
     Acceleration,
     Damping,
     Hertz,
-    Length,
     Mass,
     Name,
     Period,
@@ -126,13 +125,6 @@ class Limit(Section):
     duration: Seconds = 0.0
     reset: Literal["operator", "automatic"] = "operator"
     note: str = ""
-
-
-class Table(Section):
-    max_displacement: Length = 0.5
-    max_velocity: Annotated[float, in_unit("m/s"), Field(gt=0)] = 1.5
-    max_acceleration: Acceleration = 10.0
-    ramp: Period = 0.5
 
 
 class Recording(Section):

@@ -14,15 +14,18 @@ import numpy as np
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from acvd.runs import misread_units
+from acvd.runs.achieved import Achieved, AxisAchieved
 from acvd.runs.create import now
 from acvd.runs.events import RunEvent
 from acvd.runs.summary import Results, RunSummary, Summary
 from controller.supervisor.states import STATE_NAMES
+from daq.drive import Drive, drive_columns
 from daq.errors import InputError
 from daq.public import public
 from daq.readers.decoding import read_text
 from daq.recording import folder as layout
 from daq.recording.batch import Batch, join
+from daq.recording.drive import read_drive
 from daq.recording.stream import read_batches, read_time_zero
 from daq.settings import suggestion
 
@@ -213,6 +216,52 @@ class Run:
             "complete": self.complete,
         }
         return frame
+
+    def drive(self) -> "pd.DataFrame | None":
+        """The signal that was played, with its start and its end.
+
+        Returns:
+            Time in s, and each axis's acceleration, velocity and displacement, or its stroke, in
+            SI units. None for an event, a log, or a run from before signals were kept.
+
+        Raises:
+            InputError: Its file is missing or damaged.
+        """
+        import pandas as pd
+
+        if (drive := self._drive()) is None:
+            return None
+        columns = drive_columns(drive, list(self.rig.axes))
+        frame = pd.DataFrame({"time": drive.time} | {name: v for (name, _), v in columns.items()})
+        frame.attrs = {"units": {"time": "s"} | dict(columns.keys())}
+        return frame
+
+    def achieved(self) -> dict[str, AxisAchieved]:
+        """How closely the table followed that signal.
+
+        Returns:
+            By axis, "gain", "lag", "rms_error", "spectrum_ratio" and more: see ``AxisAchieved``.
+            Empty if the run keeps no signal for the table.
+
+        Raises:
+            InputError: The signal's file is missing or damaged.
+        """
+        if (comparison := self.start_comparison()) is None:
+            return {}
+        for batch in self.batches():
+            comparison.add(batch)
+        return comparison.result()
+
+    def start_comparison(self) -> Achieved | None:
+        drive = self._drive()
+        if drive is None or not self.rig.is_for_table(drive):
+            return None
+        triggered = self.manifest["experiment"]["details"]["triggered"]
+        return Achieved(drive, self.rig, self.rate, self.time_zero, triggered)
+
+    def _drive(self) -> Drive | None:
+        kept = "signal" in self.manifest["experiment"].get("details", ())
+        return read_drive(self.folder) if kept else None
 
     def notes(self) -> list[Note]:
         """The notes that were added after the run.

@@ -5,6 +5,7 @@ However large or damaged the file, the service stays small and keeps answering a
 
 import asyncio
 import pickle
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -33,17 +34,17 @@ async def prepare_apart(request: dict[str, Any], rig: Rig, folder: Path) -> Prep
 
 
 def _prepare(request: dict[str, Any], rig: Rig, folder: Path) -> Prepared:
+    from acvd.experiments.findings import findings_of
     from acvd.experiments.predict import predict
     from acvd.experiments.prepare import prepare
     from acvd.experiments.requests import parse_request
 
-    experiments = prepare(parse_request(request, "start"), rig, folder)
-    warnings = [
-        f"step {step}: {warning}" if len(experiments) > 1 else warning
-        for step, experiment in enumerate(experiments, 1)
-        for warning in predict(experiment, rig).warnings
-    ]
-    return experiments, warnings
+    parsed = parse_request(request, "start")
+    experiments = prepare(parsed, rig, folder)
+    findings = findings_of(experiments, [predict(experiment, rig) for experiment in experiments])
+    findings.require_playable(parsed)
+    unseen = findings.warnings if parsed.warnings is None else []
+    return [replace(experiment, without_ends=None) for experiment in experiments], unseen
 
 
 def main() -> None:

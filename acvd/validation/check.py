@@ -1,4 +1,4 @@
-"""What the three checks have in common."""
+"""What the checks have in common."""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,4 @@
-"""The three checks of a run, in one pass over its recording."""
+"""The checks of a run, in one pass over its recording."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -13,6 +13,7 @@ from acvd.validation.decisions import DecisionCheck, Replay
 from acvd.validation.foreign import check_log
 from acvd.validation.model import model_rig
 from acvd.validation.physics import Observer, PhysicsCheck, check_physics
+from acvd.validation.table import TableCheck, TableWatch
 from acvd.validation.traces import Traces
 from acvd.validation.valves import ValveCheck, ValveWatch
 from daq.errors import InputError
@@ -27,10 +28,12 @@ class Validation:
     decisions: DecisionCheck
     valves: ValveCheck
     physics: PhysicsCheck
+    table: TableCheck | None = None  # if the run keeps a signal for the table
 
     @property
     def checks(self) -> dict[str, Check]:
-        return {"decisions": self.decisions, "valves": self.valves, "physics": self.physics}
+        always = {"decisions": self.decisions, "valves": self.valves, "physics": self.physics}
+        return {**always, **({"table": self.table} if self.table else {})}
 
     @property
     def problems(self) -> list[str]:
@@ -70,6 +73,7 @@ class Validation:
             "complete": self.run.complete,
             "problems": self.problems,
             "checks": checks,
+            "table": self.table.axes if self.table else {},
             "axes": {axis: self._axis(axis) for axis in self.run.rig.axes},
         }
 
@@ -92,7 +96,7 @@ class Validation:
 def validate_run(
     run: RunLike, *, rig: RigLike | None = None, tolerance: float = TOLERANCE
 ) -> Validation:
-    """Check a run's decisions, valves and physics. Decisions always replay with its own rig.
+    """Check a run's decisions, valves, physics and table. Decisions replay with its own rig.
 
     Args:
         run: A run, or its folder.
@@ -120,13 +124,14 @@ def validated(
         raise InputError(f"`tolerance` must be above 0 and at most 1 (100%), not {tolerance:g}")
     rig = model_rig(run, rig)
     replay = None if is_imported(run) else Replay(run)
-    valves = ValveWatch(run)
+    valves, table = ValveWatch(run), TableWatch(run)
     with closing(Traces(run)) as traces:
         for batch in run.batches():
             if replay:
                 replay.add(batch)
             valves.add(batch)
+            table.add(batch)
             traces.add(batch)
         decisions = replay.result() if replay else check_log(traces)
         physics = check_physics(traces, rig, tolerance, observer)
-        yield Validation(run, decisions, valves.result(), physics), traces
+        yield Validation(run, decisions, valves.result(), physics, table.result()), traces

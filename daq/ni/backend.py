@@ -122,25 +122,30 @@ class NiBackend:
         with plain_errors():
             return self._opened()[0].read(count)
 
-    def write(self, relays: Sequence[bool], permit: bool) -> None:
-        inputs, outputs = self._opened()
+    def write(self, relays: Sequence[bool], permit: bool) -> bool:
+        (inputs, outputs), stream = self._opened(), self._stream
+        permit = permit and not (stream and stream.halted and self.samples_to_rest())
         with plain_errors():
             outputs.write(relays, permit)
-            if self._stream:
-                if not permit:
-                    self._stream.abort()
-                self._stream.top_up(inputs.acquired)
+            if stream:
+                if not permit and not stream.halted and self.samples_to_rest():
+                    stream.halt(inputs.count_acquired)
+                stream.top_up(inputs.acquired)
+        return permit
 
     def play(self, drive: Drive) -> int:
-        """Raises InputError, and changes nothing, if the outputs cannot carry the drive."""
+        """Raises InputError, and changes nothing, if the drive may not go to the outputs."""
         inputs, _ = self._opened()
         self._wiring.check_drive(drive)
-        assert self._stream is not None
+        assert self._stream is not None and not self.samples_to_rest()
         return self._stream.play(drive) - inputs.taken
 
     def abort(self) -> None:
         if self._stream:
             self._stream.abort()
+
+    def samples_to_rest(self) -> int:
+        return max(0, self._stream.end - self._inputs.taken) if self._stream and self._inputs else 0
 
     def set_speed(self, speed: float) -> None:
         """The device keeps its own time."""

@@ -1,15 +1,17 @@
 """The drive signal, streamed to analogue outputs on the input's own sample clock."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from nidaqmx.constants import AcquisitionType, RegenerationMode
 from nidaqmx.stream_writers import AnalogMultiChannelWriter
 
-from daq.drive import Drive, Playback, fade
+from daq.drive import Drive
 from daq.ni.errors import plain_errors
 from daq.ni.tasks import Tasks
+from daq.playback import Playback
 from daq.wiring import Wiring
 
 _TOP_UPS = 10  # in the time that the buffer lasts
@@ -19,10 +21,13 @@ class DriveStream:
     """Runs from start to close, with zeros between drives, so that playing needs no slow call.
 
     Never regenerates: a dead controller's last half second must not shake the table for ever.
+    Samples are numbered as the input's are.
     """
 
     def __init__(self, tasks: Tasks, wiring: Wiring, rate: float, clock: str) -> None:
-        self._tasks, self._rate, self._ramp = tasks, rate, wiring.ramp
+        self.halted = False  # the latest drive was cut off by ``halt``
+        self._tasks, self._wiring, self._rate, self._clock = tasks, wiring, rate, clock
+        self._positions = [bool(out and out.is_position) for out in wiring.drives.values()]
         wired = [(i, axis, out) for i, (axis, out) in enumerate(wiring.drives.items()) if out]
         self._columns = [column for column, _, _ in wired]
         self._outputs = {axis: output for _, axis, output in wired}
@@ -30,43 +35,60 @@ class DriveStream:
         self._limits = np.array([[output.max_volts] for output in self._outputs.values()])
         self._lead = max(2, math.ceil(wiring.device.drive_buffer * rate))
         self._playback: Playback | None = None
+        self._first = self._origin = 0  # of the playback, and of the task
         self._written = 0
+        self._task: Any
+        self._new_stream()
 
-        self._task, self._writer = self._new_task()
-        self._task.timing.cfg_samp_clk_timing(
-            rate, clock, sample_mode=AcquisitionType.CONTINUOUS, samps_per_chan=4 * self._lead
-        )
-        self._task.out_stream.regen_mode = RegenerationMode.DONT_ALLOW_REGENERATION
-        self._task.out_stream.output_buf_size = 4 * self._lead
+    @property
+    def end(self) -> int:
+        """The sample from which the outputs are at rest."""
+        return 0 if self._playback is None else self._first + self._playback.end
 
     def start(self) -> None:
         """Before the input starts, so that the two count the same samples."""
-        self.top_up(0)
+        self.top_up(self._written)
         self._task.start()
 
     def play(self, drive: Drive) -> int:
-        """Returns the number of the sample at which the drive's own first value goes out."""
-        # The ramps lie outside the drive, which is played exactly as it was checked.
-        steps = math.ceil(self._ramp / drive.dt)
-        rise = fade(np.arange(steps, dtype=np.float64) / steps)[:, None]
-        values = np.vstack([rise * drive.values[0], drive.values, rise[::-1] * drive.values[-1]])
-        self._playback = Playback(Drive(drive.dt, values), self._rate, self._ramp)
-        return self._written + round(steps * drive.dt * self._rate)
+        """Returns the number of the sample at which its time zero goes out."""
+        self._playback = self._wiring.playback(drive, self._rate)
+        self._first, self.halted = self._written, False
+        return self._first + self._playback.time_zero
 
     def abort(self) -> None:
+        """The stop follows what is queued, so that the outputs never pause."""
         if self._playback is not None:
             self._playback.abort()
+
+    def halt(self, count_acquired: Callable[[], int]) -> None:
+        """Discard what is queued, and stop from the sample that the outputs have reached.
+
+        Only a new task has an empty buffer. The outputs hold their value until it starts.
+        """
+        assert self._playback is not None
+        self.halted, reached = True, self._origin + self._count_generated()
+        self._tasks.close(self._task)
+        self._playback.next = max(0, reached - self._first)
+        self._playback.abort(centre=any(self._positions))
+        self._first, self._written = -self._playback.next, 0
+        self._new_stream()
+        self.start()
+        # The input ran on meanwhile. The quickest of a few comparisons says best by how much.
+        trials = [(count_acquired(), self._count_generated(), count_acquired()) for _ in range(3)]
+        before, generated, after = min(trials, key=lambda trial: trial[2] - trial[0])
+        self._origin = (before + after) // 2 - generated
+        self._first += self._origin
+        self._written += self._origin
 
     def top_up(self, generated: int) -> None:
         count = min(generated + self._lead - self._written, self._lead)
         if count < self._lead / _TOP_UPS:
             return
         volts = np.zeros((len(self._columns), count))
-        if self._playback is not None:
-            wanted = self._playback.take(count).T[self._columns] / self._gains
+        if self._playback is not None and not self._playback.finished:
+            wanted = self._playback.take(count, self._positions).T[self._columns] / self._gains
             np.clip(wanted, -self._limits, self._limits, out=volts)
-            if self._playback.finished:
-                self._playback = None
         self._writer.write_many_sample(volts, timeout=0.5)
         self._written += count
 
@@ -76,6 +98,18 @@ class DriveStream:
         self._task, writer = self._new_task()
         writer.auto_start = True
         writer.write_one_sample(np.zeros(len(self._columns)))
+
+    def _count_generated(self) -> int:
+        return int(self._task.out_stream.total_samp_per_chan_generated)
+
+    def _new_stream(self) -> None:
+        self._task, self._writer = self._new_task()
+        size = 4 * self._lead
+        self._task.timing.cfg_samp_clk_timing(
+            self._rate, self._clock, sample_mode=AcquisitionType.CONTINUOUS, samps_per_chan=size
+        )
+        self._task.out_stream.regen_mode = RegenerationMode.DONT_ALLOW_REGENERATION
+        self._task.out_stream.output_buf_size = size
 
     def _new_task(self) -> tuple[Any, Any]:
         task = self._tasks.new()

@@ -73,6 +73,10 @@ class Inputs:
         self.taken += count
         return Block(volts, self.acquired - self.taken, self._pressed)
 
+    def count_acquired(self) -> int:
+        """Asks the device."""
+        return self.taken + len(self._held) + int(self._task.in_stream.avail_samp_per_chan)
+
     def _fetch(self, needed: int) -> None:
         """Any backlog comes in the same call, so that catching up costs few round trips."""
         # These two calls come before the wait, so they add nothing to the sample-to-relay time.

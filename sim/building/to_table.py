@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.drive import fade
+from daq.integrate import resting
 from daq.public import public
 from sim.building.dampers import RoofDamper
 from sim.building.model import Building
 from sim.building.response import Response
 from sim.building.simulate import simulate
-from sim.motions.integrate import resting
 from sim.motions.motion import Motion
 
 RING_DOWN = 4  # initial periods after the ground has stopped, over which the table fades to rest

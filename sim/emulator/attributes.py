@@ -48,9 +48,12 @@ def _of_task(driver: Driver, name: str) -> dict[int, Any]:
         0x1344: task.rate,
         0x21A8: task.host in driver.expired,
     }
+    due = 0 if driver.clock_stalled else int(driver.due())
     if task.samples:
         values[0x1221] = task.samples.position
-        values[0x1223] = task.samples.waiting + (0 if driver.clock_stalled else int(driver.due()))
+        values[0x1223] = task.samples.waiting + due
+    if task.kind == "ao":
+        values[0x192B] = task.generated + due * task.running
     return values
 
 

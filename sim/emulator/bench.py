@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq.arrays import Floats, Volts
-from daq.drive import Drive, Playback
+from daq.drive import Drive
+from daq.playback import Playback
 from sim.emulator.profiles import normal
 from sim.rig.rig import SimulatedRig
 from sim.rig.settings import Fault, Setup
@@ -27,6 +29,18 @@ class Contacts(NamedTuple):
         return not (self.permit or any(self.relays))
 
 
+class Trace:
+    """What has reached the table, sample by sample, as an oscilloscope would show it."""
+
+    def __init__(self) -> None:
+        self.blocks: list[tuple[Floats, bool]] = []
+
+    def read(self) -> tuple[Floats, NDArray[np.bool_]]:
+        """The (sample, axis) volts of the drive outputs, and the permit."""
+        volts, permits = zip(*list(self.blocks), strict=True)
+        return np.vstack(volts), np.repeat(permits, [len(block) for block in volts])
+
+
 class Bench:
     def __init__(self, setup: Setup) -> None:
         self._setup, self._wiring = setup, setup.wiring
@@ -41,7 +55,7 @@ class Bench:
         self._beat = False
         self._faults: list[Fault] = []
         self._own_copy: Playback | None = None
-        self._enabled = 0.0  # the share of its command that the table follows
+        self.traces: list[Trace] = []
         self._silent = math.inf
         self.rig = SimulatedRig(setup, setup.wiring.rate)
         SimulatedRig(setup, self.rig.rate).advance(np.zeros((2, len(setup.specimens))))  # compile
@@ -63,7 +77,7 @@ class Bench:
 
     def play(self, drive: Drive) -> None:
         """The table plays its own copy of a motion."""
-        self._own_copy = Playback(drive, self.rig.rate, self._wiring.ramp)
+        self._own_copy = self._wiring.playback(drive, self.rig.rate)
 
     def level(self, line: str) -> bool:
         """Of a digital input. Only the closed emergency stop pulls one high."""
@@ -87,27 +101,23 @@ class Bench:
 
     def advance(self, count: int, outputs: Mapping[str, Floats | float]) -> Volts:
         """``count`` samples of every sensor, given the volts at the analogue outputs."""
-        command = np.zeros((count, len(self._wiring.drives)))
+        volts, accel, position = np.zeros((3, count, len(self._wiring.drives)))
         for axis, drive in enumerate(self._wiring.drives.values()):
             if drive:
-                command[:, axis] = drive.gain * outputs.get(normal(drive.output), 0.0)
+                volts[:, axis] = outputs.get(normal(drive.output), 0.0)
+                (position if drive.is_position else accel)[:, axis] = drive.gain * volts[:, axis]
+        for trace in self.traces:
+            trace.blocks.append((volts, self.contacts.permit))
+        self.rig.permit = self.contacts.permit or not self._wiring.device.permit_line
+        if not self.rig.permit:
+            self._own_copy = None
         if self._own_copy is not None:
-            command += self._own_copy.take(count)
+            accel += self._own_copy.take(count)
 
-        # The table's own controller ramps down when it loses its permit.
-        permitted = self.contacts.permit or not self._wiring.device.permit_line
-        step = (1 if permitted else -1) / (self._wiring.ramp * self.rig.rate)
-        if self._enabled != permitted:
-            share = np.clip(self._enabled + step * np.arange(1, count + 1), 0, 1)
-            self._enabled = float(share[-1])
-            command *= share[:, None]
-        elif not permitted:
-            command[:], self._own_copy = 0.0, None
-
-        if not command.any():
+        if not (self.rig.permit and (accel.any() or position.any())):
             self._silent += count / self.rig.rate
         else:
             if self._silent >= _PAUSE:
                 self.rig.begin_motion()
             self._silent = 0.0
-        return self.rig.advance(command)
+        return self.rig.advance(accel, position=position)

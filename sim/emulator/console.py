@@ -6,14 +6,15 @@ from typing import get_args
 
 from daq.drive import Drive
 from daq.errors import InputError
-from daq.settings import keyed, suggestion
+from daq.settings import keyed, suggestion, validate
 from sim.emulator.server import Emulator
-from sim.rig.settings import Fault, SensorFault, Setup
+from sim.rig.settings import Fault, SensorFault, Setup, TableFault
 
 HELP = """\
 unplug | overflow | stall | hang     a fault of the device, or of its server
 stop                                 press the emergency stop
 nan | saturated | stuck | reversed CHANNEL,  offset CHANNEL VALUE,  stuck-valve AXIS.RELAY
+table-gain AXIS VALUE,  table-dead AXIS,  table-crossed AXIS       a fault of the table
 mend                                 end every fault
 play X [Y]                           the table plays its own copy of these motion files
 quit"""
@@ -51,4 +52,10 @@ def obey(line: str, emulator: Emulator, setup: Setup, load: Callable[[list[str]]
         value = keyed(target, words[1], channels[target].unit) if name == "offset" else 0.0
         emulator.inject(Fault.model_validate({"kind": name, "target": target, "value": value}))
         return f"{target} now has the fault '{name}'."
+    if name in get_args(TableFault) and len(words) == 1 + (name == "table-gain"):
+        if (axis := words[0]) not in setup.specimens:
+            raise InputError(f"this rig has no axis {axis!r}{suggestion(axis, setup.specimens)}")
+        gain = keyed(name, words[1], "") if words[1:] else 0.0
+        emulator.inject(validate(Fault, {"kind": name, "target": axis, "value": gain}, name))
+        return f"The table now has the fault '{name}' in {axis}."
     raise InputError(f"cannot read {line!r}. The commands are:\n{HELP}")

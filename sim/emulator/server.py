@@ -1,8 +1,9 @@
 """The emulated device as a gRPC server on this PC, and the faults that it can be given."""
 
+import contextlib
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, Self
@@ -13,7 +14,7 @@ from nidaqmx._stubs import nidaqmx_pb2
 from daq.drive import Drive
 from daq.errors import InputError
 from sim.emulator import attributes
-from sim.emulator.bench import Bench, Contacts
+from sim.emulator.bench import Bench, Contacts, Trace
 from sim.emulator.calls import Calls, SessionError
 from sim.emulator.driver import Driver
 from sim.emulator.profiles import DEFAULT_MODULES, DriverError, Hardware, Profile, guess_profile
@@ -84,6 +85,18 @@ class Emulator:
         with self._lock:
             return dict(self._driver.volts)
 
+    @contextlib.contextmanager
+    def tracing(self) -> Iterator[Trace]:
+        """Keep every sample of the drive outputs and the permit."""
+        with self._lock:
+            self._driver.catch_up()
+            self._bench.traces.append(trace := Trace())
+        try:
+            yield trace
+        finally:
+            with self._lock:
+                self._bench.traces.remove(trace)
+
     def play(self, drive: Drive) -> None:
         """Have the table play its own copy of a motion, as far as it has its permit."""
         with self._lock:
@@ -91,7 +104,7 @@ class Emulator:
             self._bench.play(drive)
 
     def inject(self, fault: Fault) -> None:
-        """A sensor's or a valve's fault."""
+        """A fault of a sensor, a valve or the table."""
         with self._lock:
             self._driver.catch_up()
             self._bench.inject(fault)

@@ -80,6 +80,7 @@ class Task:
     samples: InputBuffer | None = None
     queued: Floats = field(default_factory=lambda: np.empty(0))  # (channel, sample), to go out
     regenerate: bool = True
+    generated: int = 0  # samples
     host: str = ""  # of a watchdog, as are the rest
     timeout: float = math.inf
     expires_at: float = math.inf
@@ -87,6 +88,7 @@ class Task:
 
     def generate(self, count: int) -> Floats:
         """The next (channel, sample) volts; fewer if the queue runs dry."""
+        self.generated += count
         if self.regenerate:
             length = self.queued.shape[1]
             volts = self.queued[:, np.arange(count) % length]

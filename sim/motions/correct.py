@@ -7,7 +7,7 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
-from sim.motions.integrate import integrate, resting, steered
+from daq.integrate import integrate, resting, steered
 from sim.motions.motion import Motion
 
 Baseline = Literal["mean", "linear", "rest"]

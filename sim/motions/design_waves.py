@@ -8,8 +8,8 @@ from scipy import fft
 
 from daq.arrays import Floats
 from daq.errors import InputError
+from daq.integrate import resting
 from daq.public import public
-from sim.motions.integrate import resting
 from sim.motions.motion import Motion
 from sim.motions.noise import random_phases, sample_count
 from sim.motions.spectra import response_spectrum

@@ -7,11 +7,11 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
+from daq.integrate import integrate
 from daq.output import check_output, write_new
 from daq.public import public
 from daq.readers.labels import ACCELERATION, option_unit, si_equivalent
 from daq.units import GRAVITY
-from sim.motions.integrate import integrate
 from sim.motions.motion import Motion
 
 Signal = Literal["acceleration", "velocity", "displacement"]

@@ -1,4 +1,4 @@
-"""One acceleration channel of a file, as a motion."""
+"""One channel of a file, an acceleration or a displacement, as a motion."""
 
 import warnings
 from contextlib import suppress
@@ -12,10 +12,13 @@ from daq.public import public
 from daq.readers import Channel, DataFile, read_file
 from daq.readers.labels import ACCELERATION, option_unit, si_equivalent
 from daq.units import GRAVITY
+from sim.motions.displacement import differentiated
 from sim.motions.motion import MAX_SAMPLES, Motion
 
 # The strongest ground motion on record is about 4 g.
 _IMPLAUSIBLE = 10 * GRAVITY
+_DISPLACEMENT = "m"
+_MOTIONS = (ACCELERATION, _DISPLACEMENT)
 
 
 @public
@@ -28,12 +31,12 @@ def load_motion(
     scale: float = 1.0,
     time_scale: float = 1.0,
 ) -> Motion:
-    """Read one acceleration history. Anything doubtful about the file is an InputWarning.
+    """Read one acceleration or displacement history. Any doubt about it is an InputWarning.
 
     Args:
         path: A file in any format that ``read_file`` reads.
-        unit (default None): The values' unit, if the file states none: "g", "gal", or "0.5 g" for
-            what one volt or count is worth.
+        unit (default None): The values' unit, if the file states none: "g", "gal", "mm", or
+            "0.5 g" for what one volt or count is worth.
         dt (s, default None): The time step, if the file states none.
         channel (default None): A name, or a number from 1. Needed if several could be meant.
         scale (ratio, default 1.0): Multiplies the amplitude.
@@ -51,11 +54,16 @@ def load_motion(
     try:
         chosen = _only_candidate(file) if channel is None else _named(file, str(channel))
         name = Path(path).name + (f":{chosen.name}" if len(file.channels) > 1 else "")
-        chosen = _uniform(_acceleration(chosen, unit))
+        chosen = _uniform(_in_si(chosen, unit))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     assert chosen.dt is not None
     motion = Motion(name, chosen.dt, chosen.values).scaled(scale, time_scale)
+    if chosen.unit == _DISPLACEMENT:
+        accel, run_up = differentiated(motion.accel, motion.dt)
+        motion = replace(motion, accel=accel)
+        if run_up:
+            chosen = chosen.noting(f"a run-up of {run_up:.2g} s leads into it from rest at zero")
     if motion.peak > _IMPLAUSIBLE:
         chosen = chosen.noting(f"the peak is {motion.peak / GRAVITY:.3g} g: check unit and scale")
     for note in (*file.notes, *chosen.notes):
@@ -83,24 +91,26 @@ def _named(file: DataFile, which: str) -> Channel:
         raise
 
 
-def _acceleration(channel: Channel, unit: str | None) -> Channel:
+def _in_si(channel: Channel, unit: str | None) -> Channel:
     converted = channel.in_si()
-    if converted.unit == ACCELERATION:
+    if converted.unit in _MOTIONS:
         given_si = unit and si_equivalent(option_unit(unit)[1])
-        if given_si and given_si[1] != ACCELERATION:
-            raise InputError(f"`unit`: '{unit}' is not a unit of acceleration")
+        if given_si and given_si[1] != converted.unit:
+            quantity = "acceleration" if converted.unit == ACCELERATION else "displacement"
+            raise InputError(f"`unit`: '{unit}' is not a unit of {quantity}")
         return converted
     if channel.unit is None:
         raise InputError("the file does not state a unit: give `unit`, such as g, gal or m/s^2")
-    if unit is not None and converted.unit not in ("m", "m/s", "N", "Pa", "s"):
+    if unit is not None and converted.unit not in ("m/s", "N", "Pa", "s"):
         size, given = option_unit(unit)
         values = channel.values * size
         calibrated = replace(channel, values=values, unit=given).in_si()
-        if calibrated.unit == ACCELERATION:
+        if calibrated.unit in _MOTIONS:
             return calibrated.noting(f"1 {channel.unit} is taken as {size:g} {given}, from `unit`")
     raise InputError(
-        f"channel '{channel.name}' is in {channel.unit}, which is not an acceleration: choose "
-        'another with `channel` or, for volts or counts, say what one is worth: `unit` "0.5 g"'
+        f"channel '{channel.name}' is in {channel.unit}, which is not an acceleration or a "
+        "displacement: choose another with `channel` or, for volts or counts, say what one is "
+        'worth: `unit` "0.5 g"'
     )
 
 

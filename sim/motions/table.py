@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from sim.motions.integrate import integrate
+from daq.integrate import integrate
 from sim.motions.motion import Motion
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.backend import Block, DeviceInfo
-from daq.drive import Drive, DriveKind, Playback
+from daq.drive import Drive, DriveKind
+from daq.playback import Playback
 from sim.rig.rig import SimulatedRig
 from sim.rig.settings import Setup
 
@@ -20,6 +21,7 @@ class SimulatedBackend:
         self.rig = SimulatedRig(setup, setup.wiring.rate)
         self.permit = False
         self._wiring = setup.wiring
+        self._modelled = setup.simulation.models_table  # a perfect table follows its drive alone
         self._playback: Playback | None = None
         self._speed = 1.0
         self._due: float | None = None  # when the last sample read was acquired
@@ -48,20 +50,24 @@ class SimulatedBackend:
             return Block(volts, late=time.perf_counter() - self._due)
         return Block(volts)
 
-    def write(self, relays: Sequence[bool], permit: bool) -> None:
+    def write(self, relays: Sequence[bool], permit: bool) -> bool:
         self.rig.write(relays)
-        self.permit = permit
-        if not permit:
-            self.abort()
+        self.permit, self.rig.permit = permit, permit or not self._modelled
+        if not permit and self._playback is not None:
+            self._playback.abort(centre=False)
+        return permit
 
     def play(self, drive: Drive) -> int:
-        self._playback = Playback(drive, self.rig.rate, self._wiring.ramp)
-        self.rig.begin_motion()
-        return 0
+        self._playback = self._wiring.playback(drive, self.rig.rate)
+        self.rig.begin_motion(self._playback.time_zero)
+        return self._playback.time_zero
 
     def abort(self) -> None:
         if self._playback is not None:
-            self._playback.abort()
+            self._playback.abort(centre=self._modelled)
+
+    def samples_to_rest(self) -> int:
+        return 0 if self._playback is None else self._playback.end - self._playback.next
 
     def set_speed(self, speed: float) -> None:
         self._speed, self._due = speed, None

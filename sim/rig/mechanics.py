@@ -7,8 +7,10 @@ import numpy as np
 from daq.arrays import Floats
 from daq.drive import DriveKind
 from sim.building.model import Building
+from sim.building.takeda import Records
 from sim.rig.building import ROOF_SIGNALS, Towers
 from sim.rig.specimen import SIGNALS, Specimen, impose, shake
+from sim.rig.table import carry
 
 _MAX_STEP = 0.001  # s
 
@@ -42,3 +44,9 @@ class Mechanics:
             step = impose if kind == "stroke" else shake
             step(self._body, drive, dampings, self._dt, self._steps, response)
         return response
+
+    def ride(self, actuator: Records, command: Floats, dampings: Floats) -> tuple[Floats, Floats]:
+        """The same on a modelled table, which the specimen pushes back; and the table's places."""
+        response, places = np.zeros((len(command), len(SIGNALS))), np.zeros(len(command))
+        carry(actuator, self._body, command, dampings, self._dt, self._steps, response, places)
+        return response, places

@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import get_args
 
 import numpy as np
 
 from daq.arrays import Floats, Volts
 from daq.drive import DriveKind
-from sim.rig import specimen
+from sim.rig import specimen, table
 from sim.rig.building import ROOF_SIGNALS
 from sim.rig.mechanics import Mechanics
 from sim.rig.sensors import Sensors
-from sim.rig.settings import Fault, Setup
+from sim.rig.settings import Fault, Setup, TableFault
 from sim.rig.valves import Valves
 
 _BACK_PRESSURE = 0.2e6  # Pa, in the unloaded chamber
-_QUANTITIES = (*specimen.SIGNALS, *ROOF_SIGNALS, "pressure_1", "pressure_2")
-_FORCE = specimen.SIGNALS.index("damper_force")
+_QUANTITIES = (*specimen.SIGNALS, *ROOF_SIGNALS, "table_disp", "pressure_1", "pressure_2")
+_FORCE, _PLACE = _QUANTITIES.index("damper_force"), _QUANTITIES.index("table_disp")
+_TABLE_FAULTS = get_args(TableFault)
 
 
 def measurable(axes: Iterable[str]) -> list[str]:
@@ -28,6 +30,7 @@ class SimulatedRig:
     def __init__(self, setup: Setup, rate: float) -> None:
         self.rate = rate
         self.sample = 0
+        self.permit = True  # as the table's own controller gets it
         self.valves = Valves(setup, rate)
         self._setup = setup
         self._sensors = Sensors(setup.wiring.channels, setup.simulation)
@@ -35,6 +38,11 @@ class SimulatedRig:
         self._axes = [
             Mechanics(built, 1 / rate, building.under(built) if building else None)
             for built in setup.specimens.values()
+        ]
+        limits, model = setup.wiring.table, setup.simulation.table
+        self._controllers = [table.Controller(limits, 1 / rate) for _ in self._axes]
+        self._actuators = [
+            table.actuator_at_rest(model, limits) for _ in self._axes if model and not building
         ]
         self._motions = 0
         self._faults: list[tuple[float, float, Fault]] = []  # first sample, end, fault
@@ -59,27 +67,33 @@ class SimulatedRig:
     def write(self, relays: Sequence[bool]) -> None:
         self.valves.command(relays, self.sample)
 
-    def inject(self, fault: Fault) -> None:
-        """Start a fault ``fault.at`` seconds from now."""
-        first = self.sample + round((fault.at or 0) * self.rate)
+    def inject(self, fault: Fault, lead: int = 0) -> None:
+        """Start a fault ``fault.at`` seconds after ``lead`` samples from now."""
+        first = self.sample + lead + round((fault.at or 0) * self.rate)
         length = math.inf if fault.duration is None else max(1, round(fault.duration * self.rate))
         self._faults.append((first, first + length, fault))
 
     def clear_faults(self) -> None:
         self._faults.clear()
 
-    def begin_motion(self) -> None:
-        """The next sample is a motion's first."""
+    def begin_motion(self, lead: int = 0) -> None:
+        """A motion's first sample comes after ``lead`` more."""
         self._motions += 1
         for mechanics in self._axes:
             mechanics.renew_building()
         self._sensors.reseed(self._motions)
         for fault in self._setup.simulation.faults:
             if fault.at is not None:
-                self.inject(fault)
+                self.inject(fault, lead)
 
-    def advance(self, drive: Floats, kind: DriveKind = "acceleration") -> Volts:
-        """One sample of every channel for each (sample, axis) row of ``drive``."""
+    def advance(
+        self, drive: Floats, kind: DriveKind = "acceleration", position: Floats | None = None
+    ) -> Volts:
+        """One sample of every channel for each (sample, axis) row of ``drive``.
+
+        ``position`` is a command for the table too, beside the drive's acceleration.
+        """
+        position = np.zeros(drive.shape) if position is None else position
         edges = [edge for *ends, _ in self._faults for edge in ends if edge > self.sample]
         faults = [fault for first, end, fault in self._faults if first <= self.sample < end]
         relays = list(self._setup.wiring.relay_lines)
@@ -87,19 +101,46 @@ class SimulatedRig:
         edges.append(self.valves.settle(self.sample, stuck))
         count = int(min(len(drive), min(edges) - self.sample))
 
-        truth = self._move(drive[:count], kind)
-        volts = self._sensors.measure(truth, (f for f in faults if f.kind != "stuck-valve"))
+        of_table = [fault for fault in faults if fault.kind in _TABLE_FAULTS]
+        truth = self._move(drive[:count], kind, position[:count], of_table)
+        of_sensors = (f for f in faults if f.kind != "stuck-valve" and f not in of_table)
+        volts = self._sensors.measure(truth, of_sensors)
         self.sample += count
         if count < len(drive):
-            return np.vstack([volts, self.advance(drive[count:], kind)])
+            return np.vstack([volts, self.advance(drive[count:], kind, position[count:])])
         return volts
 
-    def _move(self, drive: Floats, kind: DriveKind) -> Floats:
+    def _command(self, axis: int, accel: Floats, position: Floats, faults: list[Fault]) -> Floats:
+        """What one axis of the table makes of its inputs. Crossed, it changes with the next."""
+        names = list(self._setup.specimens) if faults else []
+        source, gain, permit = axis, 1.0, self.permit
+        for fault in faults:
+            struck = names.index(fault.target)
+            if fault.kind == "table-crossed":
+                other = (struck + 1) % len(names)
+                source = {struck: other, other: struck}.get(axis, source)
+            elif struck == axis:
+                gain *= fault.value if fault.kind == "table-gain" else 1.0
+                permit &= fault.kind != "table-dead"
+        inputs = gain * accel[:, source], gain * position[:, source]
+        return self._controllers[axis].command(*inputs, permit)
+
+    def _move(
+        self, drive: Floats, kind: DriveKind, position: Floats, faults: list[Fault]
+    ) -> Floats:
         count, width = len(drive), len(_QUANTITIES)
         truth = np.zeros((count, self._first_relay + len(self._on_volts) + 1))
         for axis, mechanics in enumerate(self._axes):
             dampings = np.full(count, self.valves.dampings[axis])
-            response = mechanics.move(drive[:, axis], dampings, kind)
+            if kind == "stroke":
+                response, places = mechanics.move(drive[:, axis], dampings, kind), np.zeros(count)
+            elif self._actuators:
+                command = self._command(axis, drive, position, faults)
+                response, places = mechanics.ride(self._actuators[axis], command, dampings)
+            else:
+                accel, places = table.perfect(self._command(axis, drive, position, faults))
+                response = mechanics.move(accel, dampings)
+            truth[:, axis * width + _PLACE] = places
             truth[:, axis * width : axis * width + response.shape[1]] = response
         pressure = truth[:, _FORCE : self._first_relay : width] / self._setup.piston_area
         chamber_1 = np.maximum(pressure, 0) + _BACK_PRESSURE

@@ -13,17 +13,25 @@ from sim.building.builtin import BUILT_IN
 from sim.building.description import Description
 from sim.building.model import Building
 from sim.rig.specimen import Specimen
+from sim.rig.table import Hydraulics
 
 BuildError = Annotated[Ratio, Field(gt=-1)]
 SensorFault = Literal["nan", "saturated", "stuck", "reversed", "offset"]
+TableFault = Literal["table-gain", "table-dead", "table-crossed"]
 
 
 class Fault(Section):
-    kind: SensorFault | Literal["stuck-valve"]
-    target: str  # a channel, or a relay as "<axis>.<relay>"
+    kind: SensorFault | TableFault | Literal["stuck-valve"]
+    target: str  # a channel, an axis of the table, or a relay as "<axis>.<relay>"
     at: Seconds | None = None  # after a motion's first sample; unset: from the start
     duration: Period | None = None  # unset: for good
-    value: float = 0.0  # the offset, in the channel's SI unit
+    value: float = 0.0  # the offset, in the channel's SI unit; or the table's gain
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.kind == "table-gain" and not 0 < abs(self.value) <= 100:
+            raise ValueError("value: give the table's gain, such as 2, or -1 for a wrong sign")
+        return self
 
 
 class BuildingInLoop(Section):
@@ -55,6 +63,11 @@ class Simulation(Section):
     build_errors: dict[Name, dict[Name, BuildError]] = {}  # by axis and mode, instead
     faults: tuple[Fault, ...] = ()
     building: BuildingInLoop | None = None  # set: a motion is the ground under this building
+    table: Hydraulics | None = None  # unset: the table is perfect
+
+    @property
+    def models_table(self) -> bool:
+        return self.table is not None and self.building is None
 
 
 @dataclass(frozen=True)

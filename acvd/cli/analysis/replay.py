@@ -34,7 +34,7 @@ def replay(
     time_scale: options.TimeScale = 1.0,
     as_json: options.Json = False,
 ) -> None:
-    """Validate a run's decisions, valves and physics, or give the law's decisions for a motion."""
+    """Validate a run's decisions, valves, physics and table, or give the law's for a motion."""
     from acvd.rig.load import load_rig
     from acvd.runs.summary import timeline_text
     from acvd.validation.bare import replay_motion
@@ -81,6 +81,7 @@ def _show(validation: "Validation") -> None:
     out.print()
     for table in (
         tables.checks_table,
+        tables.following_table,
         tables.valves_table,
         tables.errors_table,
         tables.damping_table,

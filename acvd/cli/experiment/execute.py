@@ -10,9 +10,10 @@ import typer
 
 from acvd.cli.experiment import present
 from acvd.cli.experiment.progress import showing_progress
-from acvd.cli.output import out, print_json, say, warn
+from acvd.cli.output import out, print_json, say, warn, with_flags
 from acvd.experiments.experiment import Experiment
 from acvd.experiments.export import export_drives
+from acvd.experiments.findings import Findings, findings_of
 from acvd.experiments.predict import Prediction, predict
 from acvd.experiments.prepare import prepare
 from acvd.experiments.requests import AnyRequest, Plan, parse_request
@@ -49,20 +50,25 @@ def execute(settings: dict[str, Any], how: RunOptions) -> None:
     check_plot(how.plot)
     if plays and how.out:
         require_new(how.out)
-    experiments = prepare(request, rig, None)
+    experiments = prepare(request, rig, None, exported=how.export_drive is not None)
     predictions = [predict(experiment, rig) for experiment in experiments]
     for number, (experiment, prediction) in enumerate(zip(experiments, predictions, strict=True)):
         step = f"step {number + 1}: " if plan else ""
         say(f"{step}{experiment.title} ({experiment.drive.duration:.0f} s)")
-        for text in prediction.warnings:
+        for text in prediction.notes:
+            say(with_flags(f"note: {step}{text}"))
+        for text in () if plays and prediction.refusals else prediction.warnings:
             warn(step + text)
+    findings = findings_of(experiments, predictions)
     if not plays:
-        _preview(experiments, predictions, rig, how, plan)
+        findings.require_as_seen(request)
+        _preview(experiments, predictions, findings, rig, how, plan)
         return
+    findings.require_playable(request)
 
     from acvd.service.oneshot import perform
 
-    warned = any(prediction.warnings for prediction in predictions)
+    warned = bool(findings.warnings)
     folder = how.out or default_folder(request.kind)
     with showing_progress() as progress:
         runs = perform(
@@ -84,6 +90,7 @@ def _request(settings: dict[str, Any]) -> AnyRequest:
 def _preview(
     experiments: list[Experiment],
     predictions: list[Prediction],
+    findings: Findings,
     rig: Rig,
     how: RunOptions,
     plan: bool,
@@ -92,10 +99,16 @@ def _preview(
     pairs = list(zip(experiments, predictions, strict=True))
     if how.as_json:
         steps = [present.prediction_document(*pair) for pair in pairs]
-        print_json(({"steps": steps} if plan else steps[0]) | {"files": list(map(str, files))})
+        whole = {"signal": findings.signal, "warnings_hash": findings.warnings_hash}
+        whole_and_files = {**whole, "files": list(map(str, files))}
+        print_json(({"steps": steps} if plan else steps[0]) | whole_and_files)
     else:
         for experiment, prediction in pairs:
             present.show_prediction(experiment, prediction, rig)
+        warnings = f", and the warnings' is {findings.warnings_hash}" * bool(findings.warnings)
+        out.print(f"The signal's hash is {findings.signal}{warnings}.", soft_wrap=True)
+    if findings.refusals:
+        say("As it is, this signal will not be played: it is beyond the table's limits.")
     if files:
         say(f"Wrote {', '.join(map(str, files))}.")
         say("To record, repeat this command with --trigger in place of --export-drive.")

@@ -30,6 +30,17 @@ ExportDrive = Annotated[
     Path | None,
     typer.Option("--export-drive", help="Only write the drive signal: .csv, .txt or .at2."),
 ]
+Highpass = Annotated[
+    str | None, typer.Option("--highpass", help="Cure a record's drift: a corner in Hz, like 0.1.")
+]
+Lowpass = Annotated[
+    str | None, typer.Option("--lowpass", help="Filter out what is faster: a corner in Hz.")
+]
+Fit = Annotated[bool, typer.Option("--fit", help="Scale a record down to the table's limits.")]
+Signal = Annotated[
+    str | None,
+    typer.Option("--signal", metavar="HASH", help="Play only the signal that --dry-run showed."),
+]
 Modes = Annotated[str | None, typer.Option("--modes", help="Such as A,D.", show_default="all")]
 Axes = Annotated[str | None, typer.Option("--axes", help="Such as x.", show_default="all")]
 

@@ -16,11 +16,15 @@ app = App()
 def plan(
     file: Annotated[Path, typer.Argument(help="A plan file.")],
     out: shared.Out = None,
+    highpass: shared.Highpass = None,
+    lowpass: shared.Lowpass = None,
+    fit: shared.Fit = False,
     rig: RigFile = None,
     speed: shared.Speed = None,
     trigger: shared.Trigger = False,
     arm: shared.Arm = False,
     accept_warnings: shared.AcceptWarnings = False,
+    signal: shared.Signal = None,
     dry_run: shared.DryRun = False,
     export_drive: shared.ExportDrive = None,
     as_json: Json = False,
@@ -30,6 +34,7 @@ def plan(
 
     execute(
         {"kind": "plan", "file": str(file), "speed": shared.speed_of(speed)}
-        | {"trigger": trigger or None},
+        | {"trigger": trigger or None}
+        | {"highpass": highpass, "lowpass": lowpass, "fit": fit, "signal": signal},
         RunOptions(rig, out, arm, accept_warnings, dry_run, export_drive, as_json),
     )

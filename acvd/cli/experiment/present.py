@@ -1,5 +1,6 @@
 """Predictions and results, in words and as JSON."""
 
+from dataclasses import replace
 from typing import Any
 
 from acvd.cli.output import out, print_table, with_flags
@@ -8,6 +9,7 @@ from acvd.experiments.predict import Prediction
 from acvd.experiments.resonance.result import ResonanceResult
 from acvd.experiments.switching.result import SwitchingResult
 from acvd.rig.model import Rig
+from acvd.runs.achieved import achieved_table
 from acvd.runs.run import Run
 from acvd.runs.summary import timeline_text
 from acvd.tables import Table, cell
@@ -29,8 +31,12 @@ _MEASURED = (
 
 def prediction_document(experiment: Experiment, prediction: Prediction) -> dict[str, Any]:
     label = {"kind": experiment.kind, "title": experiment.title}
-    warnings = {"warnings": [with_flags(text) for text in prediction.warnings]}
-    return label | {"duration": experiment.drive.duration} | vars(prediction) | warnings
+    texts = {
+        grade: [with_flags(text) for text in getattr(prediction, grade)]
+        for grade in ("notes", "warnings", "refusals")
+    }
+    signal = {"duration": experiment.drive.duration, "signal": experiment.details["signal"]}
+    return label | signal | vars(prediction) | texts
 
 
 def show_prediction(experiment: Experiment, prediction: Prediction, rig: Rig) -> None:
@@ -44,7 +50,7 @@ def show_prediction(experiment: Experiment, prediction: Prediction, rig: Rig) ->
 
 def run_document(run: Run, result: Result) -> dict[str, Any]:
     """A resonance or switching test's "axes" are its results; an earthquake's, its peaks."""
-    return run.summary | (result.document() if result else {})
+    return {**run.summary, "table": run.achieved()} | (result.document() if result else {})
 
 
 def show_run(run: Run, result: Result) -> None:
@@ -58,6 +64,8 @@ def show_run(run: Run, result: Result) -> None:
     )
     for fault in summary["faults"]:
         _line(f"FAULT at {fault['time']:.2f} s: {fault['cause']}", "red")
+    if achieved := run.achieved():
+        print_table(replace(achieved_table(achieved), title="The table against its signal"))
     if result is None:
         _show_earthquake(summary["axes"])
     else:

@@ -34,6 +34,7 @@ def resonance(
     trigger: shared.Trigger = False,
     arm: shared.Arm = False,
     accept_warnings: shared.AcceptWarnings = False,
+    signal: shared.Signal = None,
     dry_run: shared.DryRun = False,
     export_drive: shared.ExportDrive = None,
     plot: Plot = None,
@@ -46,6 +47,6 @@ def resonance(
         {"kind": "resonance", "modes": shared.listed(modes), "axes": shared.listed(axes)}
         | {"amplitude": amplitude, "frequencies": shared.listed(frequencies)}
         | {"settle": settle, "cycles": cycles}
-        | {"speed": shared.speed_of(speed), "trigger": trigger},
+        | {"speed": shared.speed_of(speed), "trigger": trigger, "signal": signal},
         RunOptions(rig, out, arm, accept_warnings, dry_run, export_drive, as_json, plot),
     )

@@ -35,11 +35,15 @@ def run(
     unit: Unit = None,
     dt: Dt = None,
     channel: Channel = None,
+    highpass: shared.Highpass = None,
+    lowpass: shared.Lowpass = None,
+    fit: shared.Fit = False,
     rig: RigFile = None,
     speed: shared.Speed = None,
     trigger: shared.Trigger = False,
     arm: shared.Arm = False,
     accept_warnings: shared.AcceptWarnings = False,
+    signal: shared.Signal = None,
     dry_run: shared.DryRun = False,
     export_drive: shared.ExportDrive = None,
     as_json: Json = False,
@@ -51,6 +55,7 @@ def run(
         {"kind": "earthquake", "motions": motions, "mode": mode}
         | {"scale": scale, "time_scale": time_scale}
         | {"unit": unit, "dt": time_step(dt), "channel": channel}
-        | {"speed": shared.speed_of(speed), "trigger": trigger},
+        | {"speed": shared.speed_of(speed), "trigger": trigger}
+        | {"highpass": highpass, "lowpass": lowpass, "fit": fit, "signal": signal},
         RunOptions(rig, out, arm, accept_warnings, dry_run, export_drive, as_json),
     )

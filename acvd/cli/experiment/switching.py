@@ -29,6 +29,7 @@ def switching(
     trigger: shared.Trigger = False,
     arm: shared.Arm = False,
     accept_warnings: shared.AcceptWarnings = False,
+    signal: shared.Signal = None,
     dry_run: shared.DryRun = False,
     export_drive: shared.ExportDrive = None,
     plot: Plot = None,
@@ -40,6 +41,6 @@ def switching(
     execute(
         {"kind": "switching", "modes": shared.listed(modes), "axes": shared.listed(axes)}
         | {"stroke": stroke, "period": period, "cycles": cycles}
-        | {"speed": shared.speed_of(speed), "trigger": trigger},
+        | {"speed": shared.speed_of(speed), "trigger": trigger, "signal": signal},
         RunOptions(rig, out, arm, accept_warnings, dry_run, export_drive, as_json, plot),
     )

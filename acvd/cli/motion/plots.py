@@ -7,8 +7,8 @@ from matplotlib.ticker import LogLocator
 
 from acvd.palette import COLOURS
 from acvd.plotting import literal, new_figure
+from daq.integrate import integrate
 from sim.motions.design_waves import SpectrumFit
-from sim.motions.integrate import integrate
 from sim.motions.motion import Motion
 from sim.motions.spectra import ResponseSpectrum
 from sim.motions.table import TableDemand

@@ -4,7 +4,7 @@ from typing import Any
 
 from acvd.cli.output import out, print_table
 from acvd.tables import Table
-from sim.motions.integrate import integrate
+from daq.integrate import integrate
 from sim.motions.motion import Motion
 from sim.motions.spectra import ResponseSpectrum
 from sim.motions.table import TableDemand

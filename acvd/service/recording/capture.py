@@ -19,6 +19,7 @@ from daq.arrays import Floats
 from daq.backend import DeviceInfo
 from daq.drive import Drive
 from daq.recording.batch import Batch
+from daq.recording.drive import drive_file
 from daq.recording.folder import RunWriter
 
 _SHORTEST_QUIET = 2.0  # s below the threshold that may end an event
@@ -49,23 +50,24 @@ class Capture:
         self._recent: deque[Report] = deque()
         self._expected: Recorder | None = None  # for the experiment that is about to play
         self._event_ends: int | None = None  # a sample number, while an event is being recorded
+        self._waited = False  # for its trigger, which comes after the motion has begun
         self._zeroed = False
 
     async def expect(
-        self, folder: Callable[[], Path], experiment: Mapping[str, Any], drive: Drive | None = None
+        self, folder: Callable[[], Path], experiment: Mapping[str, Any], drive: Drive
     ) -> Recorder:
         """Create an experiment's run. Raises if it cannot be, so that nothing moves unrecorded."""
         recorder = Recorder(
             self._rig,
             self._device.rate,
-            lambda: create_run(folder(), self._rig, self._device, experiment),
+            lambda: create_run(folder(), self._rig, self._device, experiment, drive_file(drive)),
         )
         try:
             await asyncio.wrap_future(recorder.created)
         except asyncio.CancelledError:
             recorder.close()
             raise
-        self._expected = recorder
+        self._expected, self._waited = recorder, False
         return recorder
 
     def add(self, report: Report, signals: Floats) -> None:
@@ -73,9 +75,10 @@ class Capture:
         for event in batch.events:
             phase = event["phase"] if event["kind"] == "experiment" else None
             ended |= phase == "ended" or event["kind"] == "interrupted"
+            self._waited |= phase == "waiting"
             if self._expected and (phase == "playing" or ended):
                 zero = event.get("time_zero", batch.end)
-                self._begin(self._expected, zero, with_history=zero != batch.first or ended)
+                self._begin(self._expected, zero, with_history=self._waited or ended)
                 self._expected = None
         if self._event_runs and (self.current is None or self._event_ends is not None):
             ended |= self._watch(self._event_runs, batch, signals)

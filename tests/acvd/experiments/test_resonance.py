@@ -11,7 +11,7 @@ from acvd.rig.template import RigTemplate
 from controller.damper import Damper
 from controller.law.settings import LawSettings
 from daq.errors import InputError
-from sim.motions.integrate import integrate
+from daq.integrate import integrate
 from tests.acvd.experiments.bench import experiment_of, make_rig, record
 
 RIG = make_rig()

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from daq.errors import InputError
+from daq.integrate import integrate
 from daq.readers import read_file
 from sim.motions.correct import correct_baseline, filtered, trimmed
 from sim.motions.drive import write_drive
-from sim.motions.integrate import integrate
 from sim.motions.load import load_motion
 from sim.motions.motion import Motion
 from sim.motions.table import TableLimits, table_demand

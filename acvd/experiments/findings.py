@@ -1,0 +1,54 @@
+"""What the predictions of a request found, graded, and whether it may be played."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from acvd.experiments.experiment import Experiment
+from acvd.experiments.predict import Prediction
+from acvd.experiments.requests import AnyRequest
+from acvd.experiments.signal import hash_of
+from daq.errors import InputError
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Those of each step's ``Prediction``, and the hash of the signal that they are about."""
+
+    notes: list[str]
+    warnings: list[str]
+    refusals: list[str]
+    signal: str
+
+    @property
+    def warnings_hash(self) -> str:
+        return hash_of(self.warnings)
+
+    def require_playable(self, request: AnyRequest) -> None:
+        """Raises InputError, whatever the operator accepts."""
+        self.require_as_seen(request)
+        if self.refusals:
+            raise InputError("this signal cannot be played: " + "; ".join(self.refusals))
+
+    def require_as_seen(self, request: AnyRequest) -> None:
+        if request.signal not in (None, self.signal):
+            raise InputError(
+                f"the signal has changed since its preview: it is now {self.signal}, not "
+                f"{request.signal}. Check its file and settings, and preview it again"
+            )
+        if request.warnings not in (None, self.warnings_hash, self.warnings):
+            raise InputError("the warnings have changed since they were seen: preview it again")
+
+
+def findings_of(experiments: Sequence[Experiment], predictions: Sequence[Prediction]) -> Findings:
+    several = len(experiments) > 1
+    notes, warnings, refusals = (
+        [
+            f"step {step}: " * several + text
+            for step, prediction in enumerate(predictions, 1)
+            for text in getattr(prediction, grade)
+        ]
+        for grade in ("notes", "warnings", "refusals")
+    )
+    steps = [f"{each.rest:g} {each.details['signal']}" for each in experiments]
+    signal = hash_of(steps) if several else experiments[0].details["signal"]
+    return Findings(notes, warnings, refusals, signal)
