@@ -21,5 +21,5 @@ def display_unit(unit: str) -> tuple[float, str]:
 
 def readable(value: float, unit: str) -> str:
     """A value for a message. It is ASCII, which every console can print."""
-    scale, shown = display_unit(unit)
+    scale, shown = (1.0, unit) if unit == "m" and abs(value) >= 10 else display_unit(unit)
     return f"{value * scale:.4g} {shown if shown.isascii() else unit}".rstrip()

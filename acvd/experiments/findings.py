@@ -49,6 +49,11 @@ def findings_of(experiments: Sequence[Experiment], predictions: Sequence[Predict
         ]
         for grade in ("notes", "warnings", "refusals")
     )
-    steps = [f"{each.rest:g} {each.details['signal']}" for each in experiments]
-    signal = hash_of(steps) if several else experiments[0].details["signal"]
-    return Findings(notes, warnings, refusals, signal)
+    return Findings(notes, warnings, refusals, signal_of(experiments))
+
+
+def signal_of(experiments: Sequence[Experiment]) -> str:
+    """The hash of one experiment's signal, or of a plan's signals and rests."""
+    if len(experiments) == 1:
+        return str(experiments[0].details["signal"])
+    return hash_of(f"{each.rest:g} {each.details['signal']}" for each in experiments)

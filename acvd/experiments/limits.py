@@ -16,8 +16,8 @@ _QUANTITIES = {
     "velocity": ("vel", "m/s"),
     "acceleration": ("accel", "m/s^2"),
 }
-_CORNER = 0.1  # Hz, of the correction that is proposed
-_WORTH_IT = 1.5  # times the scale that fits without it
+_HIGHPASS, _LOWPASS = 0.1, 20.0  # Hz, of the corrections that are proposed
+_WORTH_IT = 1.1  # times the scale that fits without it
 _FEWEST = 20  # samples that can be filtered
 
 
@@ -59,15 +59,21 @@ def _remedy(experiment: Experiment, rig: Rig) -> str:
     if key != "scale":
         return text
     text += ", which `fit` applies"
-    corner = max(_CORNER, round(1 / motion.duration + 0.005, 2))
-    if (details["highpass"] or 0) >= corner or len(motion.values) < _FEWEST:
-        return text
-    columns = (filtered(Motion("", drive.dt, accel), corner).accel for accel in motion.values.T)
-    corrected = fitting_factor(Drive(drive.dt, side_by_side(list(columns))), rig, real, size)
-    if corrected < min(1.0, _WORTH_IT * factor):
-        return text
-    then = "it fits" if corrected == 1 else f"a scale of {size * corrected:.3g} fits"
-    return f"the motion drifts: correct it with `highpass` {corner:g}, and {then}. As it is, {text}"
+    corners = {"highpass": max(_HIGHPASS, round(1 / motion.duration + 0.005, 2))}
+    corners |= {"lowpass": min(_LOWPASS, rig.rates.acquisition / 5)}
+    for kind, corner in corners.items() if len(motion.values) >= _FEWEST else ():
+        if details[kind] is not None:
+            continue
+        columns = [filtered(Motion("", drive.dt, a), **{kind: corner}) for a in motion.values.T]
+        corrected = Drive(drive.dt, side_by_side([column.accel for column in columns]))
+        if (larger := fitting_factor(corrected, rig, real, size)) > _WORTH_IT * factor:
+            then = "it fits" if larger == 1 else f"a scale of {size * larger:.3g} fits"
+            flaw = "drifts" if kind == "highpass" else "is noisy"
+            return (
+                f"the motion {flaw}: correct it with `{kind}` {corner:g}, and {then}. "
+                f"As it is, {text}"
+            )
+    return text
 
 
 def limits_passed(

@@ -11,7 +11,7 @@ from acvd.rig.model import Rig
 from daq.drive import Drive, with_ends
 from daq.ends import usage
 
-_LEVELS = 2**14  # in a signal's peak, to its hash: PCs differ in the last bits of what they compute
+_LEVELS = 2**10  # in a signal's peak, to its hash: PCs differ in the last bits of what they compute
 
 
 def needs_trigger(experiment: Experiment, rig: Rig) -> bool:
@@ -49,6 +49,7 @@ def signal_hash(experiment: Experiment) -> str:
     """Of what the table and the valves are to do."""
     drive = experiment.drive
     peak = float(np.abs(drive.values).max())
+    # The odd offset keeps round peaks, such as 2 m/s², away from the edge between two levels.
     level = 2.0 ** math.floor(math.log2(peak or 1) + 0.321) / _LEVELS
     holds = [(round(time, 6), mode) for time, mode in experiment.holds]
     shape = f"{drive.kind} {drive.dt:.9g} {drive.values.shape} {drive.lead} {level!r} {holds}"

@@ -65,7 +65,9 @@ def load_motion(
         if run_up:
             chosen = chosen.noting(f"a run-up of {run_up:.2g} s leads into it from rest at zero")
     if motion.peak > _IMPLAUSIBLE:
-        chosen = chosen.noting(f"the peak is {motion.peak / GRAVITY:.3g} g: check unit and scale")
+        noise = ", or its noise, which grows in differentiation" * (chosen.unit == _DISPLACEMENT)
+        peak = f"the peak is {motion.peak / GRAVITY:.3g} g"
+        chosen = chosen.noting(f"{peak}: check unit and scale{noise}")
     for note in (*file.notes, *chosen.notes):
         warnings.warn(f"{name}: {note}", InputWarning, stacklevel=2)
     return motion

@@ -10,7 +10,7 @@ import { operator } from "../shell/session.js";
 
 /** @import { Progress } from "../shell/messages.js" */
 
-/** @typedef {{request: Record<string, unknown>, summary: string, warnings: number}} Plan */
+/** @typedef {{request: Record<string, unknown>, summary: string, warnings: number, refusals: number}} Plan */
 
 /**
  * To another page without a reload, which would empty the form.
@@ -66,6 +66,7 @@ class Launcher extends FeedElement {
     if (state.needs_reset) return "The rig is in fail-safe: reset it first";
     if (!plan) return "Choose what to play";
     if (rig !== feed.rig || this.closest("[data-stale=true]")) return "The preview is being updated";
+    if (plan.refusals) return "This signal is beyond the table's limits";
     return status?.needs_arming && !state.armed ? "Arm the table first" : null;
   }
 
@@ -104,7 +105,7 @@ class Launcher extends FeedElement {
       if (detail > 1) return; // the second half of a double click is no confirmation
       this.#sending = true;
       close();
-      await send("start", warnings ? { ...request, accept_warnings: true } : request);
+      await send("start", request); // it names the signal and the warnings that were shown
       this.#sending = false;
     };
     const where = feed.status?.simulated ? `the simulated rig ${feed.rig}` : `${feed.rig}. The table will move`;

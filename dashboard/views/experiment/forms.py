@@ -37,6 +37,15 @@ def _quantity(label: str, name: str, unit: str, placeholder: str = "to suit the 
     return None if value is None else f"{value!r} {unit}"
 
 
+def _corrections(kind: str) -> Arguments:
+    with st.container(horizontal=True):
+        corners = {
+            name: _quantity(f"{label} [Hz]", f"{kind}.{name}", "Hz", "none")
+            for name, label in (("highpass", "High-pass"), ("lowpass", "Low-pass"))
+        }
+    return corners | {"fit": st.checkbox("Fit to the table", **_kept(f"{kind}.fit")) or None}
+
+
 def earthquake(rig: Rig, files: list[str]) -> Arguments | None:
     names = [name for name in files if not is_plan(name)]
     motions = [
@@ -56,6 +65,7 @@ def earthquake(rig: Rig, files: list[str]) -> Arguments | None:
         format_func=lambda name: name if name == _AUTOMATIC else f"mode {name} held",
         **_kept("mode"),
     )
+    corrections = _corrections("earthquake")
     with st.expander("What the file does not say"):
         unit = _text("Unit", "unit", "g, gal, m/s^2")
         dt = _quantity("Time step [s]", "dt", "s", "from the file")
@@ -70,7 +80,7 @@ def earthquake(rig: Rig, files: list[str]) -> Arguments | None:
         "unit": unit,
         "dt": dt,
         "channel": channel,
-    }
+    } | corrections
 
 
 def _coverage(rig: Rig, kind: str) -> Arguments:
@@ -103,7 +113,8 @@ def switching(rig: Rig, _: list[str]) -> Arguments:
 def plan(_: Rig, files: list[str]) -> Arguments | None:
     plans = [name for name in files if is_plan(name)]
     file = st.selectbox("Plan file", plans, None, placeholder="none", **_kept("plan"))
-    return {"file": file} if file else None
+    corrections = _corrections("plan")
+    return {"file": file} | corrections if file else None
 
 
 def common(rig: Rig, status: Status | None, planned: bool) -> Arguments:

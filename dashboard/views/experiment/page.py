@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from acvd.experiments.findings import Findings
 from acvd.home import MOTIONS
 from acvd.rig.model import Rig
 from acvd.tables import Table
@@ -15,7 +16,7 @@ from dashboard.views import session
 from dashboard.views.elements import element
 from dashboard.views.experiment import forms, prediction
 from dashboard.views.experiment.library import list_files
-from dashboard.views.experiment.preview import Step, drive_signal, preview
+from dashboard.views.experiment.preview import Step, drive_signal, in_page_words, preview
 from dashboard.views.experiment.upload import choose_uploaded, uploader
 from dashboard.views.stamps import Stamps, stamps
 from dashboard.views.tables import show_table
@@ -68,27 +69,31 @@ def _ask(rig: Rig, folder: Path, files: list[str]) -> dict[str, Any] | None:
 
 
 @st.cache_data(max_entries=20, show_spinner="Simulating it")
-def _preview(arguments: dict[str, Any], rig: str, folder: Path, version: Stamps) -> list[Step]:
+def _preview(
+    arguments: dict[str, Any], rig: str, folder: Path, version: Stamps
+) -> tuple[list[Step], Findings]:
     return worker.compute(preview, arguments, rig, folder)[0]
 
 
 def _show(arguments: dict[str, Any], rig: Rig, folder: Path, files: list[str]) -> dict[str, Any]:
     """Returns what the start button needs."""
     used = files if arguments["kind"] == "plan" else {*arguments.get("motions", ())} & {*files}
-    steps = _preview(arguments, rig.text, folder, stamps(folder, used))
-    warnings = [
-        f"step {number}: " * (len(steps) > 1) + warning
-        for number, step in enumerate(steps, 1)
-        for warning in step.prediction.warnings
-    ]
-    if warnings:
-        st.warning("\n".join(f"- {literal(text)}" for text in warnings), icon=":material/warning:")
+    steps, findings = _preview(arguments, rig.text, folder, stamps(folder, used))
+    request = arguments | {"signal": findings.signal, "warnings": findings.warnings_hash}
+    for show, texts, icon in (
+        (st.error, findings.refusals, "block"),
+        (st.warning, [] if findings.refusals else findings.warnings, "warning"),
+        (st.info, findings.notes, "info"),
+    ):
+        if texts:
+            lines = (f"- {literal(in_page_words(text))}" for text in texts)
+            show("\n".join(lines), icon=f":material/{icon}:")
     number = _choose_step(steps) if len(steps) > 1 else 0
     prediction.show_charts(steps[number], rig)
     prediction.show_peaks(steps[number], rig)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         for axis in steps[number].histories:
-            make = partial(_drive, arguments, rig.text, folder, number, axis)
+            make = partial(_drive, request, rig.text, folder, number, axis)
             st.download_button(
                 literal(f"Drive signal in {axis.upper()}"),
                 make,
@@ -97,9 +102,11 @@ def _show(arguments: dict[str, Any], rig: Rig, folder: Path, files: list[str]) -
                 on_click="ignore",
                 icon=":material/download:",
             )
+        st.caption(f"Signal {findings.signal}")
     title = steps[0].title if len(steps) == 1 else f"the {len(steps)} steps of {arguments['file']}"
     summary = f"{title} ({sum(step.rest + step.duration for step in steps):.0f} s)"
-    return {"request": arguments, "summary": summary, "warnings": len(warnings)}
+    counts = {"warnings": len(findings.warnings), "refusals": len(findings.refusals)}
+    return {"request": request, "summary": summary, **counts}
 
 
 def _drive(*arguments: Any) -> bytes:

@@ -1,20 +1,23 @@
 """What a request would play, and what it would do to the rig. Runs in a worker."""
 
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from acvd.experiments.experiment import Experiment
+from acvd.experiments.findings import Findings, findings_of, signal_of
 from acvd.experiments.predict import Prediction, predict
 from acvd.experiments.prepare import prepare
 from acvd.experiments.requests import parse_request
+from acvd.experiments.signal import at_rest
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from acvd.runs.decimate import Envelope
 from daq.arrays import Floats
+from daq.drive import Drive
 from daq.errors import InputError, with_words
 from sim.motions.motion import Motion
 from sim.motions.spectra import response_spectrum
@@ -26,6 +29,10 @@ _LABELS = {
     "channel": "“Channel”",
     "scale": "“Scale”",
     "time_scale": "“Time scale”",
+    "highpass": "“High-pass”",
+    "lowpass": "“Low-pass”",
+    "fit": "“Fit to the table”",
+    "amplitude": "“Amplitude”",
 }
 
 
@@ -40,19 +47,32 @@ class Step:
     prediction: Prediction
 
 
-def preview(arguments: dict[str, Any], rig_text: str, folder: Path) -> list[Step]:
+def preview(arguments: dict[str, Any], rig_text: str, folder: Path) -> tuple[list[Step], Findings]:
     rig = parse_rig(rig_text, "the rig")
-    return [_step(experiment, rig) for experiment in _prepared(arguments, rig, folder)]
+    experiments = _prepared(arguments, rig, folder)
+    steps = [_step(experiment, rig) for experiment in experiments]
+    return steps, findings_of(experiments, [step.prediction for step in steps])
+
+
+def in_page_words(text: str) -> str:
+    return with_words(text, _LABELS)
 
 
 def drive_signal(
     arguments: dict[str, Any], rig_text: str, folder: Path, step: int, axis: str
 ) -> bytes:
-    """One axis's signal as CSV, for a table that has its own controller."""
+    """One axis's signal as CSV, for a table that has its own controller.
+
+    ``arguments`` name the signal that was previewed, so that no other is handed out.
+    """
     from sim.motions.drive import write_columns, write_drive
 
     rig = parse_rig(rig_text, "the rig")
-    drive = _prepared(arguments, rig, folder)[step].drive
+    experiments = _prepared(arguments, rig, folder)
+    if signal_of(experiments) != arguments["signal"]:
+        raise InputError("the signal has changed since its preview: reload the page")
+    drive = experiments[step].drive
+    drive = drive if rig.has_real_table else at_rest(drive, rig)
     values = drive.values[:, list(rig.axes).index(axis)]
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "drive.csv")
@@ -68,16 +88,12 @@ def _prepared(arguments: dict[str, Any], rig: Rig, folder: Path) -> list[Experim
     try:
         return prepare(parse_request(arguments, "this experiment"), rig, folder)
     except InputError as error:
-        raise InputError(_in_page_words(str(error), folder)) from None
+        raise InputError(in_page_words(str(error).replace(str(folder / "_")[:-1], ""))) from None
 
 
-def _in_page_words(message: str, folder: Path) -> str:
-    return with_words(message.replace(str(folder / "_")[:-1], ""), _LABELS)
-
-
-def _decimated(values: Floats, dt: float) -> tuple[Floats, Floats]:
-    time = dt * np.arange(len(values), dtype=np.float64)
-    envelope = Envelope(0.0, time[-1], dt, _INTERVALS)
+def _decimated(values: Floats, drive: Drive) -> tuple[Floats, Floats]:
+    time = drive.time
+    envelope = Envelope(time[0], time[-1], drive.dt, _INTERVALS)
     envelope.add(time, values)
     return envelope.line()
 
@@ -85,7 +101,7 @@ def _decimated(values: Floats, dt: float) -> tuple[Floats, Floats]:
 def _step(experiment: Experiment, rig: Rig) -> Step:
     drive = experiment.drive
     moving = {axis: v for axis, v in zip(rig.axes, drive.values.T, strict=True) if v.any()}
-    histories = {axis: _decimated(values, drive.dt) for axis, values in moving.items()}
+    histories = {axis: _decimated(values, drive) for axis, values in moving.items()}
     spectra = {}
     if experiment.kind == "earthquake":
         longest = max(damper.period(damper.longest_mode) for damper in rig.dampers())
@@ -94,6 +110,5 @@ def _step(experiment: Experiment, rig: Rig) -> Step:
             spectrum = response_spectrum(Motion(axis, drive.dt, values), periods)
             spectra[axis] = (periods, spectrum.pseudo_acceleration)
     prediction = predict(experiment, rig)
-    prediction = replace(prediction, warnings=[with_words(w, _LABELS) for w in prediction.warnings])
     timing = (drive.duration, experiment.rest)
     return Step(experiment.title, drive.kind, *timing, histories, spectra, prediction)
