@@ -25,7 +25,7 @@ KNOWN_UNITS = {
 def check(rig: Rig) -> None:
     """Raises ValueError."""
     _known("supervisor.fail_safe_mode", rig.supervisor.fail_safe_mode, rig.modes, "mode")
-    for step in (_axes, _signals, check_law, _predictive, _limits, _lines, _simulation):
+    for step in (_axes, _rubber, _signals, check_law, _predictive, _limits, _lines, _simulation):
         step(rig)
 
 
@@ -55,6 +55,15 @@ def _axes(rig: Rig) -> None:
                 _known(key, relay.feedback, rig.channels, "channel")
                 if rig.channels[relay.feedback].unit != "V":
                     raise ValueError(f"{key}: '{relay.feedback}' does not measure a voltage")
+
+
+def _rubber(rig: Rig) -> None:
+    for specimen in (rig.specimen_of(a, as_simulated=b) for a in rig.axes for b in (False, True)):
+        if specimen.rubber_hysteresis and specimen.rubber()[0] <= 0:
+            raise ValueError(
+                "specimen.rubber_hysteresis: no rubber loses so much in a cycle of "
+                "rubber_amplitude; lower it, or shorten hysteresis_length"
+            )
 
 
 def _signals(rig: Rig) -> None:
@@ -131,6 +140,8 @@ def _simulation(rig: Rig) -> None:
     for name, channel in rig.channels.items():
         if channel.measures:
             _known(f"channels.{name}.measures", channel.measures, measurable(rig.axes), "signal")
+    for name in rig.simulation.sensors:
+        _known("simulation.sensors", name, [*rig.channels, *rig.sensors], "channel or sensor")
     for axis, errors in rig.simulation.build_errors.items():
         _known("simulation.build_errors", axis, rig.axes, "axis")
         for mode in errors:

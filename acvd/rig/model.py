@@ -21,6 +21,7 @@ from sim.rig.settings import Setup, Simulation
 from sim.rig.specimen import Specimen
 
 FORMAT = 1
+_RELIEF_SHARE = 0.05  # of the stiffest mode's coefficient: an open relief valve's, unless given
 _ROOF = {
     "unit": "m", "volts": [-10, 10], "range": [-5, 5],
     "bits": 24, "stuck_time": 0, "critical": False,
@@ -137,16 +138,25 @@ class Rig(Section):
         unit, rise = self.calibration.units[signal], signal not in self.calibration.temperatures
         return keyed(f"limits.{signal}.{kind}", value, unit, difference=rise)
 
-    def specimen_of(self, axis: str) -> Specimen:
+    def specimen_of(self, axis: str, *, as_simulated: bool = False) -> Specimen:
         own = self.axes[axis]
-        overrides = own.model_dump(exclude_none=True, exclude={"relays", "drive", "damping"})
-        s = self.specimen.model_copy(update=overrides)
+        built = self.simulation.specimen.given() if as_simulated else {}
+        s = self.specimen.model_copy(update=own.given() | built)
         dampings = tuple(own.damping.get(name, mode.damping) for name, mode in self.modes.items())
         return Specimen(
             Damper(s.mass, s.lower_stiffness, s.upper_stiffness, dampings, s.frame_mass),
             rubber_beta=s.rubber_damping / (math.pi * s.rubber_frequency),
             series_stiffness=s.series_stiffness or math.inf,
             friction=s.friction,
+            rubber_hysteresis=s.rubber_hysteresis,
+            rubber_amplitude=s.rubber_amplitude,
+            hysteresis_length=s.hysteresis_length,
+            backlash=s.backlash,
+            velocity_exponent=s.velocity_exponent,
+            reference_velocity=s.reference_velocity,
+            relief_force=s.relief_force or math.inf,
+            relief_damping=s.relief_damping or _RELIEF_SHARE * max(dampings),
+            valve_ramp=s.valve_ramp,
         )
 
     def dampers(self) -> list[Damper]:
@@ -166,7 +176,7 @@ class Rig(Section):
         """This rig, for simulation."""
         return Setup(
             wiring=self.wiring(),
-            specimens={axis: self.specimen_of(axis) for axis in self.axes},
+            specimens={axis: self.specimen_of(axis, as_simulated=True) for axis in self.axes},
             valves=self.valves,
             feedback={
                 relay.feedback: (number, relay.on_voltage)

@@ -10,6 +10,7 @@ from daq.settings import (
     Acceleration,
     Damping,
     Hertz,
+    Length,
     Mass,
     Name,
     Period,
@@ -21,9 +22,18 @@ from daq.settings import (
     in_unit,
 )
 from daq.wiring import DriveOutput
-
-FrameMass = Annotated[float, in_unit("kg"), Field(ge=0)]
-Friction = Annotated[float, in_unit("N"), Field(ge=0)]
+from sim.rig.settings import (
+    Backlash,
+    Exponent,
+    Force,
+    FrameMass,
+    Hysteresis,
+    Properties,
+    Ramp,
+    ReliefForce,
+    RubberDamping,
+)
+from sim.rig.specimen import Specimen
 
 
 class Rates(Section):
@@ -42,12 +52,22 @@ class SpecimenDesign(Section):
     frame_mass: FrameMass = 0.0
     lower_stiffness: Stiffness
     upper_stiffness: Stiffness
-    rubber_damping: Annotated[Ratio, Field(ge=0, lt=1)] = 0.0
+    rubber_damping: RubberDamping = 0.0
     rubber_frequency: Hertz = 0.57  # at which rubber_damping holds
+    rubber_hysteresis: Hysteresis = 0.0
+    rubber_amplitude: Length = Specimen.rubber_amplitude  # at which that and the stiffnesses hold
+    hysteresis_length: Length = Specimen.hysteresis_length
     series_stiffness: Stiffness | None = None
-    friction: Friction = 0.0
+    friction: Force = 0.0
+    backlash: Backlash = 0.0
+    velocity_exponent: Exponent = 1.0
+    reference_velocity: Annotated[float, in_unit("m/s"), Field(gt=0)] = Specimen.reference_velocity
+    relief_force: ReliefForce | None = None
+    relief_damping: Damping | None = None
+    valve_ramp: Ramp = 0.0
     piston_area: Annotated[float, in_unit("m^2"), Field(gt=0)]
     damping_tolerance: Annotated[Ratio, Field(gt=0, lt=1)] = 0.2
+    stiffness_tolerance: Annotated[Ratio, Field(gt=0, lt=1)] = 0.2
     switching_time: Period = 0.1
 
 
@@ -62,16 +82,11 @@ class Relay(Section):
     on_voltage: Annotated[Voltage, Field(gt=0)] = 24.0
 
 
-class Axis(Section):
+class Axis(Properties):
     """One axis's wiring, and any values in which it differs from [specimen] and [modes]."""
 
     relays: dict[Name, Relay] = {}
     drive: DriveOutput | None = None
-    mass: Mass | None = None
-    frame_mass: FrameMass | None = None
-    lower_stiffness: Stiffness | None = None
-    upper_stiffness: Stiffness | None = None
-    friction: Friction | None = None
     damping: dict[Name, Damping] = {}
 
 

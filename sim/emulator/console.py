@@ -13,7 +13,8 @@ from sim.rig.settings import Fault, SensorFault, Setup, TableFault
 HELP = """\
 unplug | overflow | stall | hang     a fault of the device, or of its server
 stop                                 press the emergency stop
-nan | saturated | stuck | reversed CHANNEL,  offset CHANNEL VALUE,  stuck-valve AXIS.RELAY
+nan | saturated | stuck | reversed | dead | spike | dropout CHANNEL
+offset | gain CHANNEL VALUE,  stuck-valve AXIS.RELAY
 table-gain AXIS VALUE,  table-dead AXIS,  table-crossed AXIS       a fault of the table
 mend                                 end every fault
 play X [Y]                           the table plays its own copy of these motion files
@@ -44,13 +45,15 @@ def obey(line: str, emulator: Emulator, setup: Setup, load: Callable[[list[str]]
             raise InputError("the table has no permit: start the service or the run first")
         emulator.play(drive := load(words))
         return f"The table plays for {drive.duration:.1f} s."
-    if name in (*get_args(SensorFault), "stuck-valve") and len(words) == 1 + (name == "offset"):
+    valued = name in ("offset", "gain")
+    if name in (*get_args(SensorFault), "stuck-valve") and len(words) == 1 + valued:
         target, channels = words[0], setup.wiring.channels
         known = setup.wiring.relay_lines if name == "stuck-valve" else channels
         if target not in known:
             raise InputError(f"this rig has no {target!r}{suggestion(target, known)}")
-        value = keyed(target, words[1], channels[target].unit) if name == "offset" else 0.0
-        emulator.inject(Fault.model_validate({"kind": name, "target": target, "value": value}))
+        unit = channels[target].unit if name == "offset" else ""
+        value = keyed(target, words[1], unit) if valued else 0.0
+        emulator.inject(validate(Fault, {"kind": name, "target": target, "value": value}, name))
         return f"{target} now has the fault '{name}'."
     if name in get_args(TableFault) and len(words) == 1 + (name == "table-gain"):
         if (axis := words[0]) not in setup.specimens:

@@ -1,6 +1,5 @@
 """The whole simulated rig, with no clock: relays and a motion in, volts out."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import get_args
 
@@ -33,7 +32,7 @@ class SimulatedRig:
         self.permit = True  # as the table's own controller gets it
         self.valves = Valves(setup, rate)
         self._setup = setup
-        self._sensors = Sensors(setup.wiring.channels, setup.simulation)
+        self._sensors = Sensors(setup.wiring.channels, setup.simulation, rate)
         building = setup.simulation.building
         self._axes = [
             Mechanics(built, 1 / rate, building.under(built) if building else None)
@@ -70,8 +69,7 @@ class SimulatedRig:
     def inject(self, fault: Fault, lead: int = 0) -> None:
         """Start a fault ``fault.at`` seconds after ``lead`` samples from now."""
         first = self.sample + lead + round((fault.at or 0) * self.rate)
-        length = math.inf if fault.duration is None else max(1, round(fault.duration * self.rate))
-        self._faults.append((first, first + length, fault))
+        self._faults.append((first, first + fault.samples(self.rate), fault))
 
     def clear_faults(self) -> None:
         self._faults.clear()

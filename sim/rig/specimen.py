@@ -59,9 +59,11 @@ class Specimen:
 
     def rubber(self) -> tuple[float, float]:
         """k₀, and Q in metres, for each N/m of a layer's secant stiffness."""
+        if not self.rubber_hysteresis:
+            return 1.0, 0.0
         amplitude, length = self.rubber_amplitude, self.hysteresis_length
         reached = math.tanh(amplitude / length)  # H/Q at the ends of a steady cycle
-        loop = 4 * (amplitude - length * reached)  # its area over Q
+        loop = 4 * max(amplitude - length * reached, 1e-9 * amplitude)  # its area over Q
         strength = self.rubber_hysteresis * math.tau * amplitude**2 / loop
         return 1 - strength * reached / amplitude, strength
 

@@ -25,6 +25,8 @@ class Valves:
         self.commanded = (False,) * len(setup.wiring.relay_lines)
         self._due = self.applied = self.commanded
         self._stuck: frozenset[int] = frozenset()
+        self._oil_lag = round(simulation.oil_lag * rate)
+        self._oil: deque[tuple[int, Floats]] = deque()  # coefficients yet to take effect
         self.dampings = self._dampings()
 
     def command(self, relays: Sequence[bool], sample: int) -> None:
@@ -43,8 +45,10 @@ class Valves:
             self.applied = tuple(
                 self.applied[relay] if relay in stuck else on for relay, on in enumerate(self._due)
             )
-            self.dampings = self._dampings()
-        return self._pending[0][0] if self._pending else np.inf
+            self._oil.append((sample + self._oil_lag, self._dampings()))
+        while self._oil and self._oil[0][0] <= sample:
+            self.dampings = self._oil.popleft()[1]
+        return min((queue[0][0] for queue in (self._pending, self._oil) if queue), default=np.inf)
 
     def _dampings(self) -> Floats:
         per_axis = len(self._patterns[0])
