@@ -9,7 +9,7 @@ from acvd.rig.load import RigLike, as_rig
 from acvd.runs.labels import caveats, origin
 from acvd.runs.run import RunLike, as_run
 from acvd.runs.summary import timeline_text
-from acvd.validation.identify import strongest
+from acvd.validation.excerpt import strongest
 from acvd.validation.model import AxisModel
 from acvd.validation.periods import track, usual_pairs
 from acvd.validation.traces import Traces
@@ -44,6 +44,9 @@ def build_report(
         title=run.manifest["experiment"]["title"],
         labels=[*origin(run), *caveats(run), *facts.warnings(validation, result)],
         passed=validation.passed,
+        verdict=validation.verdict,
+        blamed=validation.blamed,
+        opening=facts.opening(run, result),
         sections=[s for s in sections if s and (s.text or s.tables or s.figures)],
     )
 

@@ -27,8 +27,8 @@ def loops_figure(strongest: Strongest) -> Any | None:
                 within = (stretch.modes == code) & stretch.moving
                 within[1:] |= within[:-1].copy()  # join each part to the next mode's
                 keep = within | np.roll(within, 1)  # one NaN is enough to break a line
-                stroke = (model.measured(stretch, "damper_stroke") * 1e3).astype(np.float32)
-                force = np.where(within, model.measured(stretch, "damper_force") / 1e3, np.nan)
+                stroke = (stretch.signals["damper_stroke"] * 1e3).astype(np.float32)
+                force = np.where(within, stretch.signals["damper_force"] / 1e3, np.nan)
                 loop = style.line(
                     stroke[keep], force[keep], f"mode {mode}", colour, legendrank=code
                 )
@@ -56,7 +56,7 @@ def _spectra(model: AxisModel, stretch: Stretch) -> Any:
     shown = (frequencies > 0.15 / max(tuned)) & (frequencies < 15 / min(tuned))
     for quantity, colour in (("table_accel", palette.MEASURED), ("mass_accel", palette.MODEL)):
         if model.has(quantity):
-            amplitude = dt * np.abs(np.fft.rfft(np.nan_to_num(model.measured(stretch, quantity))))
+            amplitude = dt * np.abs(np.fft.rfft(np.nan_to_num(stretch.signals[quantity])))
             name = quantity.partition("_")[0]
             made.add_trace(style.line(frequencies[shown], amplitude[shown], name, colour), 1, 1)
     made.update_xaxes(

@@ -1,5 +1,6 @@
 """The sections that are words and numbers."""
 
+import datetime
 import hashlib
 import io
 
@@ -11,10 +12,11 @@ from acvd.report.gather import QUANTITIES, Gathered
 from acvd.report.parts import Section
 from acvd.rig.model import Rig
 from acvd.runs.create import now
+from acvd.runs.labels import is_imported
 from acvd.runs.run import Run
 from acvd.tables import Table
 from acvd.validation.validate import Validation
-from daq.display import display_unit
+from daq.display import display_unit, readable
 from daq.recording.folder import RIG, SAMPLES
 
 Result = ResonanceResult | SwitchingResult
@@ -22,6 +24,37 @@ Result = ResonanceResult | SwitchingResult
 
 def _sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}."
+
+
+def opening(run: Run, result: Result | None) -> list[tuple[str, str]]:
+    about, ended = run.manifest["experiment"], run.summary["outcome"]
+    outcome = "Recorded; no test ended in it" if run.complete else "Cut short"
+    if ended:
+        outcome = ended.replace("fault", "ended by a fault").capitalize()
+    elif is_imported(run):
+        outcome = "Not known: it is another system's log"
+    created = datetime.datetime.fromisoformat(run.manifest["created"])
+    return [
+        ("Outcome", outcome),
+        ("Result", _own_result(run, result)),
+        ("Imported" if is_imported(run) else "Date", f"{created:%Y-%m-%d %H:%M %Z}"),
+        ("Operator", about.get("operator") or "Not recorded"),
+    ]
+
+
+def _own_result(run: Run, result: Result | None) -> str:
+    if result:
+        kind, findings = run.manifest["experiment"]["kind"], result.findings
+        more = f" (and {len(findings) - 1} more)" * (len(findings) > 1)
+        word = "passed" if result.passed else "did NOT pass"
+        return f"The {kind} test {word}" + (f": {findings[0]}{more}" if findings else "")
+    lines = []
+    units = {"displacement": "m", "stroke": "m", "force": "N"}
+    for axis, own in run.summary["axes"].items():
+        peaks = {name: own.get(f"peak_{name}") for name in units}
+        shown = [f"{n} {readable(v, units[n])}" for n, v in peaks.items() if isinstance(v, float)]
+        lines += [f"{axis}: peak {', '.join(shown)}"] * bool(shown)
+    return "\n".join(lines) or "No response of the specimen was recorded"
 
 
 def warnings(validation: Validation, result: Result | None) -> list[str]:
@@ -47,12 +80,12 @@ def verdict(validation: Validation) -> Section:
 
 
 def details(validation: Validation) -> Section:
-    found = [
-        t(validation) for t in (tables.damping_table, tables.errors_table, tables.valves_table)
-    ]
+    found = [table(validation) for table in tables.DETAILS]
     text = ["A model error is the RMS difference over the measured RMS, while the specimen moves."]
-    text = text * bool(found[1].rows) + [_sentence(note) for note in validation.notes]
-    return Section("Damping, model and valves", text, [table for table in found if table.rows])
+    text = text * bool(tables.errors_table(validation).rows) + [
+        _sentence(note) for note in validation.notes
+    ]
+    return Section("The parts and the model", text, [table for table in found if table.rows])
 
 
 def peaks(run: Run) -> Section:

@@ -44,7 +44,7 @@ def write_report(
         overwrite (default False): Replace a file that exists.
 
     Returns:
-        The report, with its ``title`` and whether the validation ``passed``.
+        The report, with its ``title``, and the validation's ``verdict``, ``passed`` and ``blamed``.
 
     Raises:
         InputError: The folder is not a run, the rig does not fit it, or the file cannot be written.

@@ -22,3 +22,11 @@ class Report:
     labels: Sequence[str]  # to be shown first: simulated, incomplete, faults and the like
     passed: bool
     sections: Sequence[Section]
+    verdict: str  # "pass", "fail" or "inconclusive"
+    blamed: Sequence[str]
+    opening: Sequence[tuple[str, str]]  # the outcome, the test's own result, the date, the operator
+
+    @property
+    def headline(self) -> str:
+        word = {"pass": "passed", "fail": "FAILED"}.get(self.verdict, "INCONCLUSIVE")
+        return f"Validation {word}" + f": {', '.join(self.blamed)}" * bool(self.blamed)

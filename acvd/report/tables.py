@@ -24,26 +24,46 @@ def errors_table(validation: Validation) -> Table:
         for axis, found in validation.physics.axes.items()
         for quantity, error in found.errors.items()
     ]
-    return Table(["signal", "model error", "with fitted damping"], rows)
+    return Table(["signal", "model error", "as fitted"], rows)
 
 
-def damping_table(validation: Validation) -> Table:
-    physics = validation.physics
-    fits = [(a, m, e) for a, found in physics.axes.items() for m, e in found.damping.items()]
-    outside = [row for row, (*_, e) in enumerate(fits) if abs(e.deviation) > physics.band]
+def _parts_table(validation: Validation, kind: str, part: str, unit: str) -> Table:
     rows = [
         [
             axis,
-            mode,
+            name,
             f"{e.nominal / 1e3:.4g}",
             f"{e.value / 1e3:.4g} ± {e.uncertainty / 1e3:.2g}",
             f"{e.deviation:+z.1%}",
-            "FAIL" if row in outside else "pass",
+            found.results[f"{kind}.{name}"],
         ]
-        for row, (axis, mode, e) in enumerate(fits)
+        for axis, found in validation.physics.axes.items()
+        for name, e in getattr(found, kind).items()
     ]
-    columns = ["axis", "mode", "rig file [kN·s/m]", "fitted [kN·s/m]", "off by", "result"]
-    return Table(columns, rows, outside)
+    columns = ["axis", part, f"rig file [{unit}]", f"fitted [{unit}]", "off by", "result"]
+    return Table(columns, rows, failures(rows))
+
+
+def damping_table(validation: Validation) -> Table:
+    return _parts_table(validation, "damping", "mode", "kN·s/m")
+
+
+def rubber_table(validation: Validation) -> Table:
+    return _parts_table(validation, "rubber", "rubber", "kN/m")
+
+
+def switching_table(validation: Validation) -> Table:
+    rows = [
+        [
+            axis,
+            kind,
+            f"{e.value * 1e3:.0f} ± {e.uncertainty * 1e3:.0f}",
+            found.results[f"switching.{kind}"],
+        ]
+        for axis, found in validation.physics.axes.items()
+        for kind, e in found.switching.items()
+    ]
+    return Table(["axis", "switch", "by the force [ms]", "result"], rows, failures(rows))
 
 
 def valves_table(validation: Validation) -> Table:
@@ -59,3 +79,6 @@ def valves_table(validation: Validation) -> Table:
     ]
     columns = ["valve", "switches", "mean lag [ms]", "longest [ms]", "result"]
     return Table(columns, rows, failures(rows))
+
+
+DETAILS = (damping_table, rubber_table, valves_table, switching_table, errors_table)

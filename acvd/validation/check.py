@@ -9,6 +9,8 @@ class Check:
     finding: str = ""  # in a few words
     checked: bool = True  # False: the run holds nothing to check
     problems: list[str] = field(default_factory=list)  # each fails the check
+    blamed: list[str] = field(default_factory=list)  # the causes of those
+    doubts: list[str] = field(default_factory=list)  # each leaves it inconclusive
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -17,7 +19,9 @@ class Check:
 
     @property
     def verdict(self) -> str:
-        return "FAIL" if self.problems else "pass" if self.checked else "not checked"
+        if self.problems or self.doubts:
+            return "FAIL" if self.problems else "inconclusive"
+        return "pass" if self.checked else "not checked"
 
 
 @dataclass(frozen=True)

@@ -1,80 +1,256 @@
-"""Each mode's damping coefficient, from the measured force and stroke alone.
+"""The damper and its valves, from the measured force and stroke alone.
 
-Over a short interval in one mode, the stroke grows by
-
-    Δs = ∫(F − f·sign F) dt / c + ΔF / k_series
-
-while the force F exceeds the friction f. That is linear in 1/c, needs no mass or rubber
-stiffness, and has the noisy signal, the stroke, on the side where noise causes no bias.
+The force is the input: by the law in ``sim/rig/specimen.py`` it gives the stroke's velocity, which
+is compared with the measured one. That needs no mass or rubber, and has the noisy signal, the
+stroke, on the side where noise causes no bias.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from acvd.validation.check import Estimate
-from acvd.validation.model import AxisModel, Stretch
-from daq.arrays import Floats
+from acvd.validation.band import noise_of, rms
+from acvd.validation.excerpt import Excerpt
+from acvd.validation.parameters import changed, damping_names, unknowns
+from acvd.validation.regression import Prior, Regression, Solution, Values
+from acvd.validation.rubber import DELAY
+from controller.compiled import Floats, kernel
+from sim.rig.specimen import Specimen
 
-JUDGED_WITHIN = 0.04  # the largest relative standard error that supports a verdict
-_LEAST_INTERVALS = 10
-_INTERVALS_A_PERIOD = 12
-# The regressors, then the stroke. All after the first absorb what the rig file has wrong.
-_VISCOUS, _OFFSET, _SPRING, _FRICTION, _STROKE = range(5)
+NEEDS = ("damper_force", "damper_stroke")
+_RANGE = math.log(1e4)  # a coefficient is sought within this factor of the rig file's
+_LAGS = (
+    0.0,
+    0.05,
+    0.1,
+    0.15,
+    0.2,
+    0.3,
+    0.4,
+    0.55,
+    0.7,
+    0.85,
+    1.0,
+    1.25,
+    1.5,
+    1.75,
+    2,
+    2.5,
+    3,
+    4,
+    6,
+)
+CLEAR = 25.0  # the fall in χ² that shows a thing to be there
 
 
-def can_regress(model: AxisModel) -> bool:
-    return model.has("damper_force") and model.has("damper_stroke")
+@kernel
+def _gap(force: Floats, stroke: Floats, slack: float, backlash: float, out: Floats) -> None:
+    """A force holds the joints at one end of their play. Without one, they take up the stroke."""
+    for i in range(1, len(force)):
+        if abs(force[i]) > slack:
+            out[i] = math.copysign(backlash, force[i])
+        else:
+            out[i] = min(max(out[i - 1] + stroke[i] - stroke[i - 1], -backlash), backlash)
 
 
-def regress(model: AxisModel) -> dict[str, Estimate]:
-    nominal = model.specimen.damper.dampings
-    products = np.zeros((len(nominal), 5, 5))
-    for stretch in model.stretches() if can_regress(model) else ():
-        modes, rows = _intervals(model, stretch)
+class DamperModel:
+    """A mode's parameter is the log of its coefficient over the rig file's. A switch's, such as
+    "A to D", is the time from the drive voltage's change until the oil's is half made.
+    """
+
+    def __init__(
+        self, excerpt: Excerpt, specimen: Specimen, names: Sequence[str], exponent_spread: float
+    ) -> None:
+        self.excerpt, self._specimen, self._band = excerpt, specimen, excerpt.band
+        band, modes, signals = excerpt.band, excerpt.modes, excerpt.signals
+        self._modes, self._names, self._blank = names, damping_names(names), excerpt.blank(*NEEDS)
+        self._stroke, force = (np.nan_to_num(signals[q]) for q in ("damper_stroke", "damper_force"))
+        self.velocity = band.of(self._stroke, 1) + self._blank
+        self.enough = np.isfinite(self._blank).sum() >= band.cycle
+        self._noise = noise_of(signals["damper_stroke"]) * float(np.linalg.norm(band.kernel(1)))
+        if band.step > 3:  # hum and noise would pass for friction
+            force = np.convolve(force, [0.25, 0.5, 0.25], "same")
+        self.force = force - self._baseline(force)
+        self._frame = band.of(signals["frame_disp"], 2) if "frame_disp" in signals else None
+        self.switches = np.flatnonzero(np.diff(modes)) + 1
+        self.kinds = [
+            "" if row in excerpt.starts else f"{names[modes[row - 1]]} to {names[modes[row]]}"
+            for row in self.switches
+        ]
+        self._sequence = modes[[0, *self.switches]]
+
+        self.force_size = size = max(rms(self.force[excerpt.usable]), 1e-9)
+        self.size = max(rms(self.velocity), 1e-12)
+        travel = self.size * band.period / math.tau
+        self._slack = max(3 * noise_of(signals["damper_force"]), 0.03 * size)
+        self.regression = Regression(self.misfit, band.cycle, np.array([0.005 * self.size]))
+        self.priors = {
+            **{self._names[m]: Prior(0, 2, -_RANGE, _RANGE) for m in np.unique(modes)},
+            "friction": Prior(specimen.friction, size / 2, 0),
+            "compliance": Prior(1 / specimen.series_stiffness, travel / size / 4, 0),
+            "backlash": Prior(specimen.backlash, travel / 2, 0),
+            "velocity_exponent": Prior(specimen.velocity_exponent, exponent_spread, 0.1, 2.5),
+            "offset": Prior(0, size / 10),
+            "force_delay": DELAY,
+            **{kind: Prior(0, 1, -1, 2 * _LAGS[-1]) for kind in self.kinds if kind},
+        }
+        self.start = unknowns(specimen, names) | {n: p.value for n, p in self.priors.items()}
+        self.start["frame_delay"] = 0.0
+
+    def _baseline(self, force: Floats) -> Floats:
+        """Pressures drift. Their zero is the line about which the oil's flow comes to nothing."""
+        excerpt, line = self.excerpt, np.zeros(len(force))
+        conductance = 1 / np.array(self._specimen.damper.dampings)[excerpt.modes]
+        weights = conductance / conductance.max() * np.isfinite(excerpt.signals["damper_force"])
+        for rows in np.split(np.arange(len(force)), excerpt.starts[1:]):
+            degree = int(len(rows) * self._band.dt > 15 * self._band.period)
+            w = np.sqrt(weights[rows] * np.hanning(len(rows) + 2)[1:-1] ** 0.5)
+            basis = np.vander(np.linspace(-1, 1, len(rows)), degree + 1)
+            line[rows] = basis @ np.linalg.lstsq(basis * w[:, None], force[rows] * w)[0]
+        return line
+
+    def specimen(self, v: Values) -> Specimen:
+        return changed(self._specimen, self._modes, v)
+
+    def _dampings(self, v: Values, specimen: Specimen) -> Floats:
+        """For each row."""
+        each, dt = 1 / np.array(specimen.damper.dampings)[self._sequence], self._band.dt
+        if len(each) == 1:
+            return np.full(len(self.force), 1 / each[0])
+        middles = self.switches - 0.5 + np.array([v.get(kind, 0) for kind in self.kinds]) / dt
+        half = max(v["valve_ramp"] / dt, 1) / 2
+        knots = np.maximum.accumulate(np.add.outer(middles, [-half, half]).ravel())
+        return np.asarray(1 / np.interp(np.arange(len(self.force)), knots, each.repeat(2)[1:-1]))
+
+    def misfit(self, v: Values) -> Floats:
+        band, specimen, force = self._band, self.specimen(v), self.force - v["offset"]
+        give = np.zeros(len(force))
+        if specimen.backlash:
+            _gap(force, self._stroke, self._slack, specimen.backlash, give)
+        flow = specimen.flow(force, self._dampings(v, specimen))
+        travel = (np.cumsum(flow) - flow / 2) * band.dt + give + v["compliance"] * force
+        left = self.velocity - band.of(travel, 1, v["force_delay"])
+        if v["frame_delay"] and self._frame is not None:
+            left -= v["frame_delay"] * self._frame
+        return band.level(left[None])
+
+    def beyond_noise(self, values: Values) -> float:
+        """What the law leaves, over the stroke's velocity."""
+        return max(rms(self.misfit(values)) - 2 * self._noise, 0) / self.size
+
+    def strangeness(self, found: Solution) -> float:
+        """How far the fitted damper is from the rig file's, to choose between two timelines by."""
+        off = [abs(found.values[n]) - 2 * found.error(n) for n in self._names if n in found.free]
+        return self.beyond_noise(found.values) + max(0, *off)
+
+    def use_of(self, mode: int, values: Values) -> tuple[float, bool]:
+        """A mode's typical velocity, and whether the oil flowed clearly for a whole period."""
+        band, c = self._band, self._specimen.damper.dampings[mode]
+        rows = (self.excerpt.modes[band.rows(len(self.force))] == mode) & np.isfinite(self._blank)
+        oil = np.abs(band.of(self.force)[rows]) - values["friction"]
+        speed = np.abs(self.velocity[rows])
+        play = math.tau * values["backlash"] / band.period
+        least = max(values["friction"] / c, 10 * self._noise, play)
+        flowing = np.maximum(speed, oil / c) > least
+        typical = float(np.sum(speed**3) / max(np.sum(speed**2), 1e-30))
+        return typical, bool(flowing.sum() >= band.cycle)
+
+    def voltage_lags(self) -> dict[str, float]:
+        """By kind of switch, the usual time from the command to the drive voltage's change."""
+        waits, kinds = self.excerpt.since_command[self.switches], np.array(self.kinds)
+        # A voltage that changes with no command, or back again at once, is a glitch.
+        dwell = np.diff(self.switches, append=len(self.force))
+        real = (waits < _LAGS[-1]) & (dwell > 2) & (np.roll(dwell, 1) + (len(dwell) < 2) * 3 > 2)
+        return {
+            k: float(np.median(waits[real & (kinds == k)]))
+            for k in map(str, dict.fromkeys(kinds[real]))
+            if k
+        }
+
+    def fit(self) -> Solution:
+        """Everything but a relief valve, which stays as the rig file has it."""
+        found = self.regression.solve(self.priors, self.start | self._first_guess())
+        for _ in range(2):  # a lag has many local minima
+            if (values := self._better_lags(found)) == found.values:
+                break
+            found = self.regression.solve(self.priors, values)
+        if self._frame is not None:  # lasers usually share a module, so this has to be shown
+            slope = self._band.level(self._frame + self._blank)
+            if self._promise(found, slope) > 0.15:
+                self.priors["frame_delay"] = DELAY
+                found = self.regression.solve(self.priors, found.values)
+        return found
+
+    def _first_guess(self) -> Values:
+        """Each mode's ratio of force to velocity."""
+        force, guess = self._band.of(self.force), {}
+        modes = self.excerpt.modes[self._band.rows(len(self.force))]
         for mode in np.unique(modes):
-            products[mode] += rows[modes == mode].T @ rows[modes == mode]
-    estimates = map(_solve, products, nominal)
-    return {name: e for name, e in zip(model.rig.modes, estimates, strict=True) if e}
+            rows = (modes == mode) & np.isfinite(self.velocity)
+            if (speed := rms(self.velocity[rows])) > 0 and (load := rms(force[rows])) > 0:
+                load = max(load - self._specimen.friction, load / 2)
+                ratio = load / speed / self._specimen.damper.dampings[mode]
+                guess[self._names[mode]] = math.log(ratio)
+        return guess
 
+    def _better_lags(self, found: Solution) -> Values:
+        values, kinds = found.values, [kind for kind in dict.fromkeys(self.kinds) if kind]
+        least = self.regression.cost(values, found.scales) - CLEAR / 5
+        for group in [kinds, *([kind] for kind in kinds)][len(kinds) < 2 :]:
+            for lag in _LAGS:
+                trial = values | dict.fromkeys(group, float(lag))
+                if (cost := self.regression.cost(trial, found.scales)) < least:
+                    least, values = cost, trial
+        return values
 
-def _intervals(model: AxisModel, stretch: Stretch) -> tuple[Floats, Floats]:
-    """The mode and the terms of each usable interval."""
-    damper, friction, dt = model.specimen.damper, model.specimen.friction, model.traces.dt
-    length = max(1, round(damper.period(damper.shortest_mode) / _INTERVALS_A_PERIOD / dt))
-    force, stroke = (model.measured(stretch, q) for q in ("damper_force", "damper_stroke"))
-    applied = stretch.trace.applied[list(model.traces.rig.axes).index(model.axis)]
-    # The oil may follow the drive voltage by as much as the switching time.
-    wait = math.ceil(model.rig.specimen.switching_time / dt)
-    changes = np.cumsum(np.diff(applied, prepend=applied[0]) != 0)
-    spoilt = np.cumsum(~(stretch.moving & np.isfinite(force + stroke)) | (applied < 0))
-    a = np.arange(wait + 1, len(force) - length, length)
-    a = a[(changes[a + length] == changes[a - wait]) & (spoilt[a + length] == spoilt[a - 1])]
-    b = a + length
-    force = np.nan_to_num(force)
-    sliding = np.sign(force) * (np.abs(force) > friction)
+    def _promise(self, found: Solution, slope: Floats) -> float:
+        """The share of the misfit that one more term, of this shape, would explain."""
+        column = np.zeros(len(found.residuals))
+        column[: len(slope)] = np.nan_to_num(slope)
+        column -= found.jacobian @ np.linalg.lstsq(found.jacobian, column)[0]
+        total = (column @ column) * (found.residuals @ found.residuals)
+        return float((column @ found.residuals) ** 2 / total) if total > 0 else 0.0
 
-    def integral(values: Floats) -> Floats:
-        total: Floats = (np.cumsum(values) - values / 2) * dt
-        return np.asarray(total[b] - total[a])
+    def with_ramp(self, found: Solution) -> Solution | None:
+        """The fit with the valves' ramp free too, if the run shows another than the rig file's."""
+        if not any(self.kinds):
+            return None
+        priors = {name: self.priors[name] for name in found.free}
+        priors["valve_ramp"] = Prior(self._specimen.valve_ramp, 0.5, 0, 2)
+        start = found.values | {
+            "valve_ramp": max(self._specimen.valve_ramp, self._band.period / 10)
+        }
+        trial = self.regression.solve(priors, start, found.scales)
+        before, after = (self.regression.cost(s.values, found.scales) for s in (found, trial))
+        return trial if before - after > CLEAR else None
 
-    terms = [integral(force * np.abs(sliding) - friction * sliding), np.ones(len(a))]
-    terms += [force[b] - force[a], integral(sliding), stroke[b] - stroke[a]]
-    return applied[a], np.column_stack(terms)
-
-
-def _solve(products: Floats, nominal: float) -> Estimate | None:
-    count = products[_OFFSET, _OFFSET]
-    if count < _LEAST_INTERVALS or not (np.diag(products) > 0).all():
-        return None
-    scale = np.sqrt(np.diag(products))
-    unit = products / np.outer(scale, scale)
-    for terms in (_FRICTION + 1, _FRICTION):  # weak shaking cannot tell friction from damping
-        inverse = np.linalg.inv(unit[:terms, :terms] + 1e-12 * np.eye(terms))
-        slopes = inverse @ unit[:terms, _STROKE]
-        variance = max(0.0, 1 - slopes @ unit[:terms, _STROKE]) / (count - terms)
-        error = math.sqrt(variance * abs(inverse[_VISCOUS, _VISCOUS]))
-        if error < JUDGED_WITHIN * slopes[_VISCOUS]:
-            value = float(scale[_VISCOUS] / (slopes[_VISCOUS] * scale[_STROKE]))
-            return Estimate(value, value * error / float(slopes[_VISCOUS]), nominal)
-    return None
+    def with_relief(self, found: Solution) -> Solution | None:
+        """The fit with a relief valve's values free too, if the run shows one that it lacks."""
+        oil = np.maximum(np.abs(self.force - found.values["offset"]) - found.values["friction"], 0)
+        peak = float(oil[self.excerpt.usable].max(initial=0))
+        promises = {}
+        for level in (peak * np.arange(0.35, 0.96, 0.1)).tolist():
+            excess = np.copysign(np.maximum(oil - level, 0), self.force)
+            promises[level] = self._promise(
+                found, self._band.level(self._band.of(excess) + self._blank)
+            )
+        level = max(promises, key=promises.__getitem__)
+        if promises[level] < 0.08:
+            return None
+        usual = self.size / self.force_size
+        priors = self.priors | {
+            "relief_force": Prior(level, peak / 2, peak / 10, peak),
+            "bypass": Prior(usual, 30 * usual, 0),
+        }
+        trial = self.regression.solve(
+            priors, found.values | {"relief_force": level, "bypass": usual}
+        )
+        before, after = (self.regression.cost(s.values, trial.scales) for s in (found, trial))
+        # A valve that passes less than the orifice does is only a bend in the orifice's law.
+        stiffest = max(self.specimen(trial.values).damper.dampings)
+        opens = trial.values["bypass"] * stiffest > 1
+        if not opens or before - after < max(CLEAR, 0.25 * before):
+            return None
+        self.priors = priors
+        return trial

@@ -1,11 +1,11 @@
 """The specimen as a run shows it, and a rig file that says so."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import tomlkit
 
 from acvd.rig.load import RigLike, parse_rig
@@ -13,9 +13,13 @@ from acvd.rig.model import Rig
 from acvd.runs.decimate import Envelope
 from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.check import Estimate
-from acvd.validation.identify import identify, parameters
+from acvd.validation.excerpt import strongest
+from acvd.validation.findings import Findings
+from acvd.validation.identify import NONLINEAR, fit_parts, identify
 from acvd.validation.model import AxisModel, Stretch, model_rig
-from acvd.validation.physics import compare, reversed_sensors
+from acvd.validation.parameters import STIFFNESSES, damping_names
+from acvd.validation.response import Follower
+from acvd.validation.sensors import check_sensors, glitch_notes
 from acvd.validation.traces import traces_of
 from daq.arrays import Floats
 from daq.errors import InputError
@@ -23,21 +27,33 @@ from daq.output import new_file
 from daq.public import public
 from sim.rig.specimen import SIGNALS
 
+_UNITS = {
+    "damping": (1e3, "kN*s/m"), "stiffness": (1e3, "kN/m"), "friction": (1e3, "kN"),
+    "series_stiffness": (1e6, "kN/mm"), "relief_force": (1e3, "kN"), "backlash": (1e-3, "mm"),
+    "hysteresis_length": (1e-3, "mm"), "rubber_damping": (0.01, "%"),
+    "rubber_hysteresis": (0.01, "%"), "velocity_exponent": (1.0, ""), "valve_ramp": (1e-3, "ms"),
+}  # fmt: skip
+_ANY_EXPONENT = 1.0  # the spread of its prior
 
-def unit_of(parameter: str) -> str:
-    """In which a parameter is shown: a thousand times its SI unit."""
-    return "kN*s/m" if "." in parameter else "kN" if parameter == "friction" else "kN/m"
+
+def unit_of(parameter: str) -> tuple[float, str]:
+    """In which a parameter is shown: its size in SI units, and its name."""
+    key = parameter.partition(".")[0]
+    return _UNITS.get(key) or _UNITS[key.rpartition("_")[2]]
 
 
 @dataclass(frozen=True)
 class AxisFit:
-    # By "lower_stiffness", "upper_stiffness", "friction" and "damping.<mode>".
-    parameters: dict[str, Estimate]
-    undetermined: list[str]  # these keep the rig file's values
+    parameters: dict[str, Estimate]  # by the rig file's keys, and as "damping.<mode>"
+    undetermined: list[str]  # of the linear model's; these keep the rig file's values
     # RMS difference over measured RMS, by signal.
     errors_before: dict[str, float]
     errors_after: dict[str, float]
     histories: dict[str, tuple[Envelope, Envelope]]  # measured and fitted, by signal
+    # The nonlinear parameters that the run shows, and those that it does not.
+    supported: list[str] = field(default_factory=list)
+    unsupported: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -49,10 +65,17 @@ class Fit:
     def to_dict(self) -> dict[str, Any]:
         axes = {
             axis: {
-                "parameters": {name: asdict(e) for name, e in found.parameters.items()},
+                "parameters": {name: _finite(e) for name, e in found.parameters.items()},
                 **{
                     key: getattr(found, key)
-                    for key in ("undetermined", "errors_before", "errors_after")
+                    for key in (
+                        "undetermined",
+                        "supported",
+                        "unsupported",
+                        "notes",
+                        "errors_before",
+                        "errors_after",
+                    )
                 },
             }
             for axis, found in self.axes.items()
@@ -76,7 +99,11 @@ class Fit:
         for axis, found in self.axes.items():
             table = document["axes"][axis]
             for name, estimate in found.parameters.items():
-                text = tomlkit.string(f"{estimate.value / 1e3:.5g} {unit_of(name)}")
+                if name == "damping" or not math.isfinite(estimate.value):
+                    continue  # of no known mode, or rigid
+                size, unit = unit_of(name)
+                number = f"{estimate.value / size:.5g}"
+                text = tomlkit.string(f"{number} {unit}") if unit else float(number)
                 key, _, mode = name.partition(".")
                 if mode:
                     table.setdefault(key, tomlkit.inline_table())[mode] = text
@@ -85,9 +112,10 @@ class Fit:
         kind = "simulated run" if self.run.simulated else "run"
         heading = [f"Fitted to the {kind} {self.run.folder.resolve().name!r}, ± a standard error:"]
         heading += [
-            f"  {axis}: {name} = {e.value / 1e3:.5g} ± {e.uncertainty / 1e3:.2g} {unit_of(name)}"
+            f"  {axis}: {name} = {e.value / size:.5g} ± {e.uncertainty / size:.2g} {unit}".rstrip()
             for axis, found in self.axes.items()
             for name, e in found.parameters.items()
+            for size, unit in [unit_of(name)]
         ]
         content = "".join(f"# {line}\n" for line in heading) + "\n" + tomlkit.dumps(document)
         parse_rig(content, str(path))
@@ -97,16 +125,16 @@ class Fit:
 
 @public
 def fit_run(run: RunLike, *, rig: RigLike | None = None) -> Fit:
-    """Fit each axis's stiffnesses, damping coefficients and friction. Masses are taken as given.
+    """Fit each axis's rubber and damper, and their imperfections. Masses are taken as given.
 
     Args:
         run: A run, or its folder.
         rig (default None): A rig or its file, to start from; None: the run's own.
 
     Returns:
-        A fit, with ``to_dict()``, ``write_rig()`` and ``axes``. Each axis has ``undetermined`` and
-        ``parameters``, each of which has a ``value``, an ``uncertainty`` and a ``nominal``, in SI
-        units.
+        A fit, with ``to_dict()``, ``write_rig()`` and ``axes``. Each axis has ``undetermined``,
+        ``supported``, ``unsupported``, ``notes`` and ``parameters``, each of which has a ``value``,
+        an ``uncertainty`` and a ``nominal``, in SI units.
 
     Raises:
         InputError: The folder is not a run, the rig does not fit it, or a sensor is reversed.
@@ -117,29 +145,43 @@ def fit_run(run: RunLike, *, rig: RigLike | None = None) -> Fit:
         return Fit(run, rig, {axis: _fit(AxisModel(traces, axis, rig)) for axis in run.rig.axes})
 
 
+def _finite(estimate: Estimate) -> dict[str, float | None]:
+    """JSON has no infinity, which a rigid spring's stiffness is."""
+    return {k: v if math.isfinite(v) else None for k, v in asdict(estimate).items()}
+
+
 def _fit(model: AxisModel) -> AxisFit:
-    traces, before = model.traces, compare(model, model.specimen)
-    if names := reversed_sensors(model, before):
+    traces, sensors, every = model.traces, Findings(), model.instruments
+    model = model.using(check_sensors(model, sensors))
+    fits = fit_parts(model, strongest(model), sensors, exponent_spread=_ANY_EXPONENT)
+    if sensors.reversed_sensors:
         raise InputError(
-            f"{traces.run.folder}: {', '.join(names)} moves opposite to the model, so no fit "
-            "would mean anything: correct its sign first"
+            f"{traces.run.folder}: {', '.join(sensors.reversed_sensors)} moves opposite to the "
+            "model, so no fit would mean anything: correct its sign first"
         )
-    found = identify(model)
-    signals = {name: q for q in model.outputs if (name := f"{q}_{model.axis}") in before}
+    model, found = fits.model, identify(fits)
+    before = Follower(model, model.specimen, in_band=True).follow(model.stretches())
+    signals = {f"{quantity}_{model.axis}": quantity for quantity in before}
     span = (traces.run.summary["start"], traces.run.summary["end"], traces.dt)
     histories = {name: (Envelope(*span), Envelope(*span)) for name in signals}
 
     def draw(_: AxisModel, stretch: Stretch, response: Floats) -> None:
-        times = traces.time(np.arange(stretch.trace.first, stretch.trace.end))
         for name, (measured, fitted) in histories.items():
-            measured.add(times, traces.signal(stretch.trace, name))
-            fitted.add(times, response[SIGNALS.index(signals[name])])
+            measured.add(model.times(stretch), stretch.signals[signals[name]])
+            fitted.add(model.times(stretch), response[SIGNALS.index(signals[name])])
 
-    after = compare(model, found.specimen, draw)
+    after = found.follower(model, draw).follow(model.stretches())
+    linear = [*STIFFNESSES, *damping_names(model.mode_names), "friction"]
+    notes = [p.text + ", and is left out" * bool(p.blamed) for p in sensors.problems]
+    if "damping" in found.estimates:
+        notes.append("the log has no modes, so its one coefficient is not written to a rig file")
     return AxisFit(
         parameters=found.estimates,
-        undetermined=[name for name in parameters(model) if name not in found.estimates],
-        errors_before={name: before[name].error for name in signals},
-        errors_after={name: after[name].error for name in signals},
+        undetermined=[name for name in linear if name not in found.estimates],
+        errors_before={name: before[quantity].error for name, quantity in signals.items()},
+        errors_after={name: after[quantity].error for name, quantity in signals.items()},
         histories=histories,
+        supported=found.supported,
+        unsupported=[name for name in NONLINEAR if name not in found.supported],
+        notes=notes + glitch_notes(every),
     )

@@ -8,6 +8,7 @@ from acvd.validation.traces import Traces
 
 _UNCHECKED = {
     "law": "the log has no modes, so this rig's law supplied them",
+    "none": "the log has no modes",
     "held": "a mode was held",
 }
 

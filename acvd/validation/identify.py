@@ -1,134 +1,173 @@
-"""The specimen's parameters, by least squares on the model's response to the measured input."""
+"""The specimen's parameters: part by part where the sensors allow, and else from its response."""
 
-import heapq
 import math
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
-from acvd.validation import uncertainty
+from acvd.validation import damping
 from acvd.validation.check import Estimate
-from acvd.validation.model import AxisModel, Stretch
-from daq.arrays import Floats
-from sim.rig.mechanics import Mechanics
-from sim.rig.specimen import SIGNALS, Specimen
+from acvd.validation.damping import DamperModel
+from acvd.validation.excerpt import excerpt_of
+from acvd.validation.findings import Findings
+from acvd.validation.model import AxisModel, Observer, Stretch
+from acvd.validation.parameters import (
+    STIFFNESSES,
+    changed,
+    damping_names,
+    estimate,
+    key_of,
+    unknowns,
+)
+from acvd.validation.regression import Prior, Regression, Solution, Values
+from acvd.validation.response import Follower, ResponseModel
+from acvd.validation.rubber import RubberModel
+from acvd.validation.witnesses import check_by_inertia, check_by_model
+from sim.rig.specimen import Specimen
 
 _DETERMINED_WITHIN = 0.1  # relative standard error
-_RANGE = 20.0  # a parameter is sought within this factor of the rig file's
-_DRAWS = 24
+_SHOWN = 3  # standard errors
+# What a linear, rigid specimen has.
+_IDEAL = {
+    "rubber_hysteresis": 0.0, "compliance": 0.0, "backlash": 0.0, "velocity_exponent": 1.0,
+    "valve_ramp": 0.0,
+}  # fmt: skip
+NONLINEAR = (*map(key_of, _IDEAL), "relief_force")
 
 
-@dataclass(frozen=True)
+class Part(Protocol):
+    regression: Regression
+    priors: dict[str, Prior]
+
+
+@dataclass
+class Fits:
+    """With every imperfection left free, so that the standard errors allow for them all."""
+
+    model: AxisModel  # with the sensors that were found sound
+    rubber: tuple[RubberModel, Solution] | None = None
+    damper: tuple[DamperModel, Solution] | None = None
+    response: tuple[ResponseModel, Solution] | None = None
+    new_relief: bool = False  # the run shows a relief valve that the rig file does not
+
+
+def fit_parts(
+    model: AxisModel, stretches: list[Stretch], found: Findings, *, exponent_spread: float = 0.15
+) -> Fits:
+    """A sensor that the fits show to be wrong is blamed in ``found``, and is not used further."""
+    if stretches and model.outputs:
+        check_by_model(model, stretches, found)
+    fits = Fits(model := model.using(model.instruments.without(found.blamed)))
+    if not stretches or not model.has(model.input):
+        return fits
+    excerpt = excerpt_of(model, stretches)
+    measured = model.has("mass_accel", "frame_disp") and not model.imposed
+    if measured and (layers := RubberModel(excerpt, model.specimen)).enough:
+        fits.rubber = layers, layers.fit()
+        if check_by_inertia(model, *fits.rubber, found):
+            rest = model.using(model.instruments.without(found.blamed))
+            return fit_parts(rest, stretches, found, exponent_spread=exponent_spread)
+    if model.has(*damping.NEEDS):
+        damper = DamperModel(excerpt, model.specimen, model.mode_names, exponent_spread)
+        if damper.enough:
+            plain = damper.fit()
+            relieved = damper.with_relief(plain)
+            fits.damper, fits.new_relief = (damper, relieved or plain), bool(relieved)
+    elif model.outputs and not model.imposed and not found.problems:
+        known = (
+            {n: fits.rubber[1].values[n] for n in _shared(fits.rubber[1])} if fits.rubber else {}
+        )
+        if (whole := ResponseModel(model, stretches, known)).enough:
+            fits.response = whole, whole.fit()
+    return fits
+
+
+def _shared(rubber: Solution) -> list[str]:
+    return [n for n in rubber.free if n in STIFFNESSES or n.startswith(("rubber_", "log_"))]
+
+
+@dataclass
 class Identified:
+    """The simplest specimen that the run supports."""
+
     specimen: Specimen
-    # "lower_stiffness", "upper_stiffness", "friction" and "damping.<mode>", where determined.
-    estimates: dict[str, Estimate]
+    estimates: dict[str, Estimate] = field(default_factory=dict)  # by the rig file's keys
+    supported: list[str] = field(default_factory=list)  # of NONLINEAR
+    oil_lag: float = 0.0
+    force_delay: float = 0.0
+
+    def follower(self, model: AxisModel, observer: Observer | None = None) -> Follower:
+        return Follower(model, self.specimen, True, self.oil_lag, self.force_delay, observer)
 
 
-def parameters(model: AxisModel) -> dict[str, float]:
-    """The rig file's values."""
-    d = model.specimen.damper
-    return {
-        "lower_stiffness": d.lower_stiffness,
-        "upper_stiffness": d.upper_stiffness,
-        **{f"damping.{mode}": c for mode, c in zip(model.rig.modes, d.dampings, strict=True)},
-        "friction": model.specimen.friction,
+def identify(fits: Fits) -> Identified:
+    """Fit again, with what the run does not show held at the rig file's values."""
+    model, values = fits.model, dict[str, float]()
+    given, result = unknowns(model.specimen, model.mode_names), Identified(model.specimen)
+    for part, full in filter(None, (fits.rubber, fits.damper, fits.response)):
+        held = {n: given[n] for n in full.free if n in given and not _wanted(model, full, n, given)}
+        found = _again(part, full, held)
+        if ramped := isinstance(part, DamperModel) and part.with_ramp(found):
+            found = ramped
+        for name in (name for name in given if name in found.free):
+            own = estimate(
+                model.specimen, model.mode_names, found, name, model.rig.specimen.rubber_frequency
+            )
+            values[name] = found.values[name]
+            if _determined(model, name, own):
+                result.estimates[key_of(name)] = own
+                if name == "relief_force" or (
+                    name in _IDEAL and _differs(model, found, name, _IDEAL[name])
+                ):
+                    result.supported.append(key_of(name))
+        if isinstance(part, DamperModel):
+            kinds = [kind for kind in part.kinds if kind]
+            weights = [found.error(kind) ** -2 for kind in kinds]
+            lag = np.average([found.values[k] for k in kinds], weights=weights) if kinds else 0
+            result.oil_lag = max(0.0, float(lag) - found.values["valve_ramp"] / 2)
+            result.force_delay = found.values["force_delay"]
+    usable = {n: v for n, v in values.items() if n not in STIFFNESSES or v > 0.01}
+    specimen = changed(model.specimen, model.mode_names, usable)
+    result.specimen = (
+        specimen if specimen.rubber()[0] > 0 else replace(specimen, rubber_hysteresis=0.0)
+    )
+    return result
+
+
+def _again(part: Part, full: Solution, held: Values) -> Solution:
+    priors = {name: prior for name, prior in part.priors.items() if name not in held}
+    return part.regression.solve(priors, full.values | held) if held and priors else full
+
+
+def _wanted(model: AxisModel, found: Solution, name: str, given: Values) -> bool:
+    if name in ("rubber_beta", "log_length"):
+        return _differs(model, found, name, given[name])
+    return name not in _IDEAL or any(
+        _differs(model, found, name, v) for v in (given[name], _IDEAL[name])
+    )
+
+
+def _differs(model: AxisModel, found: Solution, name: str, value: float) -> bool:
+    """By more than its uncertainty, and by enough to matter."""
+    length, force = model.floors["damper_stroke"], model.floors["damper_force"]
+    matters = {
+        "rubber_hysteresis": 0.003,
+        "rubber_beta": 0.005 * model.band.period / math.pi,
+        "log_length": 0.15,
+        "compliance": 0.003 * length / force,
+        "backlash": 0.004 * length,
+        "velocity_exponent": 0.02,
+        "valve_ramp": 3 * model.band.dt,
     }
+    return abs(found.values[name] - value) > max(_SHOWN * found.error(name), matters[name])
 
 
-def strongest(model: AxisModel, each: int = 2) -> list[Stretch]:
-    """The stretches with the most input in each mode: a bounded sample of a long run."""
-    best: dict[int, list[tuple[float, int, Stretch]]] = {}
-    for stretch in model.stretches(separate=True):
-        energies = np.bincount(stretch.modes, stretch.drive**2 * stretch.comparable)
-        for mode in np.flatnonzero(energies).tolist():
-            entry = (energies[mode], stretch.trace.first, stretch)
-            best[mode] = heapq.nlargest(each, [*best.get(mode, ()), entry])
-    chosen = {first: stretch for entries in best.values() for _, first, stretch in entries}
-    return [chosen[first] for first in sorted(chosen)]
-
-
-def identify(model: AxisModel, only: Collection[str] | None = None) -> Identified:
-    """Fits every parameter, or ``only`` some. Those that the run cannot determine stay as given."""
-    stretches = strongest(model) if model.outputs else []
-    modes = list(model.rig.modes)
-    seen = {f"damping.{modes[m]}" for s in stretches for m in np.unique(s.modes[s.comparable])}
-    others = {"friction"} if model.imposed else {"friction", "lower_stiffness", "upper_stiffness"}
-    free = [n for n in parameters(model) if n in seen | others and (only is None or n in only)]
-    problem = _Problem(model, stretches) if stretches else None
-    while problem and free:
-        estimates = problem.solve(free)
-        doubts = {n: e.uncertainty / problem.size(n, e.value) for n, e in estimates.items()}
-        if doubts[worst := max(free, key=doubts.__getitem__)] < _DETERMINED_WITHIN:
-            values = {name: estimate.value for name, estimate in estimates.items()}
-            return Identified(problem.specimen(values), estimates)
-        free.remove(worst)
-    return Identified(model.specimen, {})
-
-
-class _Problem:
-    def __init__(self, model: AxisModel, stretches: list[Stretch]) -> None:
-        self._model, self._stretches, self._nominal = model, stretches, parameters(model)
-        self._rows = [SIGNALS.index(quantity) for quantity in model.outputs]
-        measured = np.hstack(
-            [[model.measured(s, q)[s.comparable] for q in model.outputs] for s in stretches]
+def _determined(model: AxisModel, name: str, own: Estimate) -> bool:
+    if name == "friction":  # which may be zero
+        return own.uncertainty < _DETERMINED_WITHIN * max(
+            own.value, model.floors["damper_force"] / 4
         )
-        self._valid = np.isfinite(measured)
-        self._measured = np.nan_to_num(measured)
-        floors = [0.1 * model.floors[quantity] for quantity in model.outputs]
-        self._scales = np.maximum(np.sqrt(np.mean(self._measured**2, axis=1)), floors)[:, None]
-
-    def size(self, name: str, value: float) -> float:
-        """The scale of a parameter. Friction may be zero, so its scale has a floor."""
-        return max(value, self._model.floors["damper_force"] / 4) if name == "friction" else value
-
-    def specimen(self, values: dict[str, float]) -> Specimen:
-        lower, upper, *dampings, friction = (self._nominal | values).values()
-        specimen = self._model.specimen
-        damper = replace(
-            specimen.damper, lower_stiffness=lower, upper_stiffness=upper, dampings=tuple(dampings)
-        )
-        return replace(specimen, damper=damper, friction=friction)
-
-    def solve(self, free: list[str]) -> dict[str, Estimate]:
-        from scipy.optimize import least_squares
-
-        sizes = np.array([self.size(name, self._nominal[name]) for name in free])
-        lowest = np.array([0 if name == "friction" else 1 / _RANGE for name in free])
-
-        def residuals(x: Floats, stretches: list[Stretch] = self._stretches) -> Floats:
-            specimen = self.specimen(dict(zip(free, (x * sizes).tolist(), strict=True)))
-            mechanics = Mechanics(specimen, self._model.traces.dt)
-            responses = [self._model.respond(mechanics, s)[:, s.comparable] for s in stretches]
-            misfit = (np.hstack(responses)[self._rows] - self._measured) * self._valid
-            return np.asarray((misfit / self._scales).ravel())
-
-        start = np.array([self._nominal[name] for name in free]) / sizes
-        found = least_squares(
-            residuals, np.maximum(start, 0.2), bounds=(lowest, _RANGE), ftol=1e-5,
-            diff_step=np.full(len(free), 1e-4), xtol=1e-5, max_nfev=30,
-        )  # fmt: skip
-        jacobian, signals = np.asarray(found.jac), len(self._rows)
-        changes = (residuals(found.x, noisy) - found.fun for noisy in self._with_noise())
-        errors = np.maximum(
-            uncertainty.from_noise(jacobian, found.fun, changes),
-            uncertainty.from_blocks(jacobian, found.fun, signals, self._model.settling // 2),
-        )
-        errors[(found.x > 0.99 * _RANGE) | (found.x < 1.01 * lowest)] = np.inf
-        return {
-            name: Estimate(float(x * size), float(error * size), self._nominal[name])
-            for name, x, error, size in zip(free, found.x, errors, sizes, strict=True)
-        }
-
-    def _with_noise(self) -> Iterator[list[Stretch]]:
-        """The stretches with a little noise on their input, and the offset that it would leave."""
-        model, random = self._model, np.random.default_rng(0)
-        size = 0.05 * model.floors[model.input] * (0.1 if model.imposed else 1)
-        averaged = model.traces.rig.supervisor.offset_time / model.traces.dt
-        for _ in range(_DRAWS):
-            offset = random.normal(0, size / math.sqrt(averaged))
-            yield [
-                replace(s, drive=s.drive + random.normal(offset, size, len(s.drive)))
-                for s in self._stretches
-            ]
+    if name in (*STIFFNESSES, *damping_names(model.mode_names)):
+        return own.uncertainty < _DETERMINED_WITHIN * own.value
+    return True  # it was kept free only because the run shows it

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from acvd.runs.run import Run, RunLike, as_run
-from acvd.validation.traces import Traces, traces_of
+from acvd.validation.glitches import find_glitches
+from acvd.validation.traces import Trace, Traces, traces_of
 from daq.arrays import Floats
 from daq.errors import InputError
 from daq.public import public
@@ -66,7 +67,8 @@ def usual_pairs(run: Run) -> list[tuple[str, str]]:
     names, pairs = run.rig.calibration.names, []
     for axis in run.rig.axes:
         outputs = [name for q in ("mass_disp", "mass_accel") if (name := f"{q}_{axis}") in names]
-        pairs += [(f"table_accel_{axis}", output) for output in outputs[:1]]
+        if f"table_accel_{axis}" in names:
+            pairs += [(f"table_accel_{axis}", output) for output in outputs[:1]]
     return pairs
 
 
@@ -78,13 +80,22 @@ def track(traces: Traces, input: str, output: str, period: float | None = None) 
     period = traces.rig.law.building_period if period is None else period
     if not 5 * traces.dt <= period <= 1000:
         raise InputError(f"`period` must be from {5 * traces.dt:g} to 1000 s for this run")
-    rows = [traces.names.index(name) for name in (input, output)]
-    scales = np.maximum(traces.peaks[rows], 1e-30)[:, None]
+
+    def signals(trace: Trace) -> Floats:
+        """With spikes bridged, beside which all the motion would count as weak."""
+        both = [traces.signal(trace, name) for name in (input, output)]
+        for values in both:
+            patch = find_glitches(values, traces.dt, 0.0, 1.5)
+            values[patch.rows] = patch.values
+        return np.nan_to_num(both)
+
+    peaks = [np.abs(signals(trace)).max(axis=1) for trace in traces]
+    scales = np.max([np.full(2, 1e-30), *peaks], axis=0)[:, None]
     times, periods, tracker, end = [np.zeros(0)], [np.zeros(0)], None, None
     for trace in traces:
         if tracker is None or trace.first != end:
             tracker = Tracker(traces.dt, period)
-        picked, found = tracker.add(np.nan_to_num(trace.values[rows]) / scales)
+        picked, found = tracker.add(signals(trace) / scales)
         times.append(traces.time(trace.first + picked))
         periods.append(found)
         end = trace.end

@@ -1,88 +1,65 @@
-"""The specimen model, fed the measured table acceleration, against the measured response."""
+"""The sensors, the damper, the valves and the rubber of each axis, and then the whole model."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from acvd.rig.model import Rig
-from acvd.validation.check import Check, Estimate
-from acvd.validation.damping import JUDGED_WITHIN, can_regress, regress
-from acvd.validation.identify import identify
-from acvd.validation.model import AxisModel, Stretch, with_dampings
+from acvd.validation.check import Check
+from acvd.validation.excerpt import strongest
+from acvd.validation.findings import Findings
+from acvd.validation.identify import Fits, fit_parts, identify
+from acvd.validation.judge import OPEN, imperfections, judge
+from acvd.validation.model import AxisModel, Observer
+from acvd.validation.response import Follower
+from acvd.validation.sensors import check_sensors, glitch_notes
 from acvd.validation.traces import Traces
-from daq.arrays import Floats
 from daq.display import readable
-from sim.rig.mechanics import Mechanics
-from sim.rig.specimen import SIGNALS, Specimen
 
 _NOISE = 0.1  # of AxisModel.floors: a difference this small is never a failure
-_OPPOSED = -0.5  # the correlation below which a sensor counts as reversed
+_STANDS_OUT = 0.06  # the least error of a stretch for which it is examined on its own
 _WORDS = {"mass_disp": "displacement", "damper_force": "force", "mass_accel": "acceleration"}
-
-Observer = Callable[[AxisModel, Stretch, Floats], None]
-
-
-@dataclass
-class AxisPhysics:
-    # RMS difference over measured RMS, by quantity: with the rig file's damping, and as fitted.
-    errors: dict[str, float] = field(default_factory=dict)
-    fitted_errors: dict[str, float] = field(default_factory=dict)
-    damping: dict[str, Estimate] = field(default_factory=dict)
-    reversed_sensors: list[str] = field(default_factory=list)
 
 
 @dataclass(kw_only=True)
 class PhysicsCheck(Check):
     band: float
-    axes: dict[str, AxisPhysics] = field(default_factory=dict)
-
-
-@dataclass
-class Sums:
-    """Sums of products of a measured signal and the model's."""
-
-    count: int = 0
-    measured: float = 0.0
-    modelled: float = 0.0
-    cross: float = 0.0
-
-    def add(self, measured: Floats, modelled: Floats) -> None:
-        if not (valid := np.isfinite(measured)).all():
-            measured, modelled = measured[valid], modelled[valid]
-        self.count += len(measured)
-        self.measured += float(np.square(measured).sum())
-        self.modelled += float(np.square(modelled).sum())
-        self.cross += float((measured * modelled).sum())
-
-    @property
-    def difference(self) -> float:
-        """RMS."""
-        return math.sqrt(max(0, self.measured - 2 * self.cross + self.modelled) / self.count)
-
-    @property
-    def error(self) -> float:
-        return self.difference / math.sqrt(max(self.measured, 1e-30) / self.count)
-
-    @property
-    def correlation(self) -> float:
-        return self.cross / math.sqrt(max(self.measured * self.modelled, 1e-60))
+    axes: dict[str, Findings] = field(default_factory=dict)
 
 
 def check_physics(
-    traces: Traces, rig: Rig, tolerance: float, observer: Observer | None = None
+    traces: Traces,
+    rig: Rig,
+    tolerance: float,
+    observer: Observer | None = None,
+    astray: Mapping[str, list[str]] | None = None,
 ) -> PhysicsCheck:
-    """``observer`` is shown the response of the rig file's model, stretch by stretch."""
+    """``observer`` is shown the response of the rig file's model, stretch by stretch.
+
+    ``astray`` has, by axis, the channels of drive voltages that did not follow their commands.
+    """
     band = rig.specimen.damping_tolerance
     check = PhysicsCheck(
-        tolerance=f"each mode's fitted damping within ±{band * 100:g}% of the rig file's; "
-        f"with it, model errors of {tolerance * 100:g}% or less",
+        tolerance=f"sensors that agree; each mode's damping within ±{band * 100:g}% and each "
+        f"rubber within ±{rig.specimen.stiffness_tolerance * 100:g}% of the rig file's; "
+        f"fitted model errors of {tolerance * 100:g}% or less",
         band=band,
         notes=traces.outages.notes(),
     )
-    for axis in traces.rig.axes:
-        check.axes[axis] = _check_axis(AxisModel(traces, axis, rig), check, tolerance, observer)
+    models = [AxisModel(traces, axis, rig) for axis in traces.rig.axes]
+    moved = [m for m in models if any(stretch.moving.any() for stretch in m.stretches())]
+    for model in models:
+        found = _check_axis(model, tolerance, observer, (astray or {}).get(model.axis, []))
+        check.axes[model.axis] = found
+        check.doubts += found.doubts
+        check.notes += found.notes
+    results = [r for found in check.axes.values() for r in found.results.values()]
+    if not moved:
+        what = "the damper" if all(model.imposed for model in models) else "the table"
+        check.doubts.append(f"{what} never moved, so the run shows nothing of the specimen")
+    elif any(m.outputs for m in moved) and set(results) <= {OPEN} and not check.doubts:
+        check.doubts.append("the motion was too short or too weak to measure the specimen")
     errors = [e for found in check.axes.values() for e in found.fitted_errors.values()]
     deviations = [e.deviation for found in check.axes.values() for e in found.damping.values()]
     findings = [f"model error up to {max(errors):.1%}"] if errors else []
@@ -92,104 +69,82 @@ def check_physics(
     return check
 
 
-def compare(
-    model: AxisModel, specimen: Specimen, observer: Observer | None = None
-) -> dict[str, Sums]:
-    """By signal: each measured response, and each sensor that one is the mean of."""
-    sensors = _sensors(model)
-    sums = {name: Sums() for name in sensors}
-    mechanics = Mechanics(specimen, model.traces.dt)
-    for stretch in model.stretches() if sensors else ():
-        response = model.respond(mechanics, stretch)
-        if observer:
-            observer(model, stretch, response)
-        rows = np.flatnonzero(stretch.comparable)
-        for name, quantity in sensors.items():
-            measured = model.traces.signal(stretch.trace, name)
-            sums[name].add(measured[rows], response[SIGNALS.index(quantity), rows])
-    return {name: found for name, found in sums.items() if found.count}
-
-
-def _sensors(model: AxisModel) -> dict[str, str]:
-    sensors: dict[str, str] = {}
-    for quantity in model.outputs:
-        name = f"{quantity}_{model.axis}"
-        recipe = model.traces.rig.derived.get(name)
-        parts = recipe.mean if recipe and recipe.mean and recipe.times == 1 else ()
-        sensors |= dict.fromkeys((name, *parts), quantity)
-    return sensors
-
-
-def reversed_sensors(model: AxisModel, sums: dict[str, Sums]) -> list[str]:
-    derived, quantities = model.traces.rig.derived, _sensors(model)
-    found = [
-        name
-        for name, s in sums.items()
-        if s.correlation < _OPPOSED and s.difference > _NOISE * model.floors[quantities[name]]
-    ]
-    # A derived signal is named only if none of its own terms is to blame.
-    terms = {name: set(derived[name].terms) for name in derived}
-    for name in terms:
-        terms[name] = terms[name].union(*(terms.get(term, ()) for term in terms[name]))
-    return [name for name in found if terms.get(name, set()).isdisjoint(found)]
-
-
 def _check_axis(
-    model: AxisModel, check: PhysicsCheck, tolerance: float, observer: Observer | None
-) -> AxisPhysics:
-    axis, sums = model.axis, compare(model, model.specimen, observer)
-    measured = [q for q in model.outputs if f"{q}_{axis}" in sums]
-    judged = [q for q in measured if q in ("mass_disp", "damper_force")]
-    judged = judged or [q for q in measured if q == "mass_accel"]
-    found = AxisPhysics(errors={q: sums[f"{q}_{axis}"].error for q in judged})
-    if not judged:
-        why = "it was not shaken for long enough" if model.outputs else "no response was measured"
-        check.notes.append(f"axis {axis} is not checked against the model: {why}")
-        return found
-    found.reversed_sensors = reversed_sensors(model, sums)
-    if found.reversed_sensors:  # then a fit would only blame the damper for it
-        found.fitted_errors = found.errors
-        names = ", ".join(found.reversed_sensors)
-        if all(s.correlation < _OPPOSED for s in sums.values()):
-            names = f"{model.input}_{axis}, or else of {names}"
-        check.problems.append(f"wrong sign of {names}: it moves opposite to the model")
-        return found
+    model: AxisModel, tolerance: float, observer: Observer | None, astray: list[str]
+) -> Findings:
+    found, every = Findings(), model.instruments
+    model = model.using(check_sensors(model, found))
+    fits = fit_parts(model, strongest(model, each=1), found)
+    if astray:
+        fits = _by_voltage_or_command(fits, astray, found)
+    judge(fits, found)
+    model, identified = fits.model, identify(fits)
+    found.notes += [*glitch_notes(every), *imperfections(fits, identified)]
 
-    found.damping = _dampings(model)
-    for mode, estimate in found.damping.items():
-        if abs(estimate.deviation) > check.band:
-            check.problems.append(
-                f"the damping of mode {mode} on axis {axis} is {estimate.deviation:+.0%} off, "
-                f"outside its ±{check.band * 100:g}% band: {estimate.value / 1e3:.4g} kN·s/m "
-                f"against {estimate.nominal / 1e3:.4g}"
-            )
-    if unused := [mode for mode in model.rig.modes if mode not in found.damping]:
-        check.notes.append(
-            f"axis {axis} shows too little of mode {', '.join(unused)} to judge its damping"
-        )
-    nominal = dict(zip(model.rig.modes, model.specimen.damper.dampings, strict=True))
-    fitted = nominal | {mode: estimate.value for mode, estimate in found.damping.items()}
-    sums = compare(model, with_dampings(model.specimen, list(fitted.values())))
-    for quantity in judged:
-        name = f"{quantity}_{axis}"
-        found.fitted_errors[quantity] = error = sums[name].error
-        if error <= tolerance:
-            continue
-        difference = readable(sums[name].difference, model.traces.rig.calibration.units[name])
-        what = f"the {_WORDS[quantity]} {name} differs from the model by {error:.0%}"
-        if sums[name].difference > _NOISE * model.floors[quantity]:
-            check.problems.append(f"{what} ({difference} RMS), more than {tolerance * 100:g}%")
-        else:
-            check.notes.append(f"{what}, but {difference} RMS is within the sensors' noise")
+    given, fitted = Follower(model, model.specimen, observer=observer), identified.follower(model)
+    for stretch in model.stretches() if model.outputs else ():
+        given.add(stretch)
+        fitted.add(stretch)
+    judged = [q for q in ("mass_disp", "damper_force") if q in fitted.sums]
+    judged = judged or [q for q in ("mass_accel",) if q in fitted.sums]
+    found.errors = {q: given.sums[q].error for q in judged}
+    found.fitted_errors = {q: fitted.sums[q].error for q in judged}
+    if not judged and not found.problems:
+        why = "it was not shaken for long enough" if model.outputs else "no response was measured"
+        found.notes.append(f"axis {model.axis} is not checked against the model: {why}")
+    _examine_worst(fitted, found)
+    for quantity in () if found.problems or not model.modes_known else judged:
+        _judge_error(fitted, quantity, tolerance, found)
     return found
 
 
-def _dampings(model: AxisModel) -> dict[str, Estimate]:
-    if can_regress(model):
-        return regress(model)
-    estimates = identify(model, [f"damping.{mode}" for mode in model.rig.modes]).estimates
-    return {
-        name.removeprefix("damping."): estimate
-        for name, estimate in estimates.items()
-        if estimate.uncertainty < JUDGED_WITHIN * estimate.value
-    }
+def _by_voltage_or_command(fits: Fits, astray: list[str], found: Findings) -> Fits:
+    """If the force followed the commands, the valves were right and their voltage was misread."""
+    model = fits.model.by_commands()
+    other = fit_parts(model, strongest(model, each=1), Findings())
+    if not other.damper or (
+        fits.damper
+        and other.damper[0].strangeness(other.damper[1])
+        > fits.damper[0].strangeness(fits.damper[1]) - 0.1
+    ):
+        return fits
+    if other.damper[0].strangeness(other.damper[1]) > 0.4:
+        return fits
+    found.misreads(astray, None, "the damper's force, which did follow the commands")
+    return other
+
+
+def _examine_worst(fitted: Follower, found: Findings) -> None:
+    """The parts were fitted to a long run's strongest stretches. One may have failed elsewhere."""
+    model, worst = fitted.model, fitted.worst
+    if found.problems or len(worst) < 2:
+        return
+    first = max(worst, key=worst.__getitem__)
+    if worst[first] > max(_STANDS_OUT, 1.5 * float(np.percentile(list(worst.values()), 25))):
+        stretches = [s for s in model.stretches(separate=True) if s.trace.first == first]
+        own, times = Findings(), model.times(stretches[0])
+        judge(fit_parts(model, stretches, own), own)
+        for text, blamed in own.problems:
+            found.fail(f"from {times[0]:.0f} to {times[-1]:.0f} s, {text}", blamed)
+        found.results |= {key: result for key, result in own.results.items() if result == "FAIL"}
+        for kind in ("damping", "rubber", "switching"):
+            failed = {
+                k: e for k, e in getattr(own, kind).items() if own.results[f"{kind}.{k}"] == "FAIL"
+            }
+            getattr(found, kind).update(failed)
+
+
+def _judge_error(fitted: Follower, quantity: str, tolerance: float, found: Findings) -> None:
+    model, sums = fitted.model, fitted.sums[quantity]
+    if sums.error <= tolerance:
+        return
+    difference = readable(
+        sums.difference, {"mass_disp": "m", "damper_force": "N"}.get(quantity, "m/s^2")
+    )
+    what = (
+        f"the {_WORDS[quantity]} {quantity}_{model.axis} differs from the model by {sums.error:.0%}"
+    )
+    if sums.difference > _NOISE * model.floors[quantity]:
+        found.fail(f"{what} ({difference} RMS), more than {tolerance * 100:g}%")
+    else:
+        found.notes.append(f"{what}, but {difference} RMS is within the sensors' noise")

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acvd.runs.run import Run
+from acvd.validation.glitches import Patch, find_glitches
 from acvd.validation.outages import Outages
 from acvd.validation.valves import valve_codes
 from controller.supervisor.states import STARTUP
-from daq.arrays import Codes, Floats
+from daq.arrays import Codes, Floats, Volts
 from daq.recording.batch import Batch
 
 _PIECE = 12_000  # rows
@@ -48,8 +49,10 @@ class Traces:
         self.names = run.rig.calibration.names
         self._block = max(1, math.floor(run.rate / run.rig.rates.control + 1e-6))
         self.dt = self._block / run.rate
-        self.peaks = np.zeros(len(self.names))
+        self.peaks = np.full(len(self.names), np.nan)  # NaN: the signal was never read
         self.outages = Outages(run)
+        self.patches: dict[str, dict[int, Patch]] = {}  # by signal and a trace's first row
+        self._usable = np.array([c.usable_volts for c in run.rig.channels.values()], np.float32).T
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
         self._places: list[int] = []
         self._held: list[Trace] = []
@@ -66,6 +69,14 @@ class Traces:
     def signal(self, trace: Trace, name: str) -> Floats:
         return np.array(trace.values[self.names.index(name)], dtype=np.float64)
 
+    def mended(self, trace: Trace, name: str, least: float, share: float) -> Floats:
+        """A signal of a whole trace, with what ``find_glitches`` finds bridged."""
+        values, known = self.signal(trace, name), self.patches.setdefault(name, {})
+        if trace.first not in known:
+            known[trace.first] = find_glitches(values, self.dt, least, share)
+        values[known[trace.first].rows] = known[trace.first].values
+        return values
+
     def add(self, batch: Batch) -> None:
         self.outages.add(batch.events)
         first, volts, decisions, block = batch.first, batch.volts, batch.decisions, self._block
@@ -77,7 +88,7 @@ class Traces:
         self._spare = Batch(first + end, volts[end:], decisions[end:], batch.offsets)
         if end == start:
             return
-        blocks = volts[start:end].reshape(-1, block, volts.shape[1])
+        blocks = self._within_range(volts[start:end]).reshape(-1, block, volts.shape[1])
         with np.errstate(invalid="ignore", over="ignore"):
             means = np.einsum("ijk->ik", blocks) / np.float32(block)
             values = self.rig.calibration.signals(means, batch.offsets).T.astype(np.float32, "C")
@@ -93,6 +104,11 @@ class Traces:
             self._store(1)
         self._held.append(Trace(row, values, commanded, self._applied(rows, commanded)))
         self._store(_PIECE)
+
+    def _within_range(self, volts: Volts) -> Volts:
+        """A reading at the end of its sensor's range is none."""
+        beyond = (volts < self._usable[0]) | (volts > self._usable[1])
+        return np.where(beyond, np.float32("nan"), volts) if beyond.any() else volts
 
     def _applied(self, rows: Batch, commanded: Codes) -> Codes:
         """Without drive voltages, valves are taken to follow after the rig's valve lag."""

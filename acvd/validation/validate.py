@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
 
 from acvd.rig.load import RigLike
 from acvd.runs.labels import is_imported
@@ -11,8 +11,8 @@ from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.check import Check
 from acvd.validation.decisions import DecisionCheck, Replay
 from acvd.validation.foreign import check_log
-from acvd.validation.model import model_rig
-from acvd.validation.physics import Observer, PhysicsCheck, check_physics
+from acvd.validation.model import Observer, model_rig
+from acvd.validation.physics import PhysicsCheck, check_physics
 from acvd.validation.table import TableCheck, TableWatch
 from acvd.validation.traces import Traces
 from acvd.validation.valves import ValveCheck, ValveWatch
@@ -20,6 +20,7 @@ from daq.errors import InputError
 from daq.public import public
 
 TOLERANCE = 0.2
+Verdict = Literal["pass", "fail", "inconclusive"]
 
 
 @dataclass(frozen=True)
@@ -36,15 +37,31 @@ class Validation:
         return {**always, **({"table": self.table} if self.table else {})}
 
     @property
+    def verdict(self) -> Verdict:
+        """ "inconclusive" if nothing is wrong, but the run cannot show that all is right."""
+        if not all(check.passed for check in self.checks.values()):
+            return "fail"
+        return "inconclusive" if self.problems else "pass"
+
+    @property
+    def blamed(self) -> list[str]:
+        """The root causes of a failure: channels, parts such as "x.rubber", or "decisions"."""
+        return list(dict.fromkeys(name for c in self.checks.values() for name in c.blamed))
+
+    @property
     def problems(self) -> list[str]:
-        """Why the run fails; empty if it passes."""
-        if len(self.unchecked) == len(self.checks):
+        """Why the run fails, or else why it is inconclusive; empty if it passes."""
+        checks = self.checks.items()
+        if found := [f"{name}: {text}" for name, c in checks for text in c.problems]:
+            return found
+        if len(self.unchecked) == len(checks):
             return ["the run holds nothing that can be checked"]
-        return [f"{name}: {text}" for name, c in self.checks.items() for text in c.problems]
+        return [f"{name}: {text}" for name, c in checks for text in c.doubts]
 
     @property
     def notes(self) -> list[str]:
-        return [f"{name}: {text}" for name, c in self.checks.items() for text in c.notes]
+        failed, checks = self.verdict == "fail", self.checks.items()
+        return [f"{name}: {text}" for name, c in checks for text in c.doubts * failed + c.notes]
 
     @property
     def passed(self) -> bool:
@@ -59,8 +76,10 @@ class Validation:
         """What ``acvd replay --json`` prints."""
         checks: dict[str, dict[str, Any]] = {
             name: {
-                "passed": None if name in self.unchecked else check.passed,
-                **{key: getattr(check, key) for key in ("tolerance", "problems", "notes")},
+                "passed": {"pass": True, "FAIL": False}.get(check.verdict),
+                **{
+                    key: getattr(check, key) for key in ("tolerance", "problems", "doubts", "notes")
+                },
             }
             for name, check in self.checks.items()
         }
@@ -68,6 +87,8 @@ class Validation:
         checks["valves"]["relays"] = self.valves.relays
         return {
             "passed": self.passed,
+            "verdict": self.verdict,
+            "blamed": self.blamed,
             "run": str(self.run.folder),
             "simulated": self.run.simulated,
             "complete": self.run.complete,
@@ -87,7 +108,11 @@ class Validation:
         return {
             **self.decisions.axes[axis],
             **errors,
-            "damping": {mode: asdict(estimate) for mode, estimate in found.damping.items()},
+            **{
+                kind: {name: asdict(estimate) for name, estimate in getattr(found, kind).items()}
+                for kind in ("damping", "rubber", "switching")
+            },
+            "delays": found.delays,
             "reversed_sensors": found.reversed_sensors,
         }
 
@@ -104,8 +129,8 @@ def validate_run(
         tolerance (ratio, default 0.2): The largest error of the fitted model that passes.
 
     Returns:
-        A validation, with ``passed``, ``problems``, ``notes``, ``unchecked`` and ``to_dict()``. A
-        run that fails is no exception.
+        A validation, with ``verdict`` ("pass", "fail" or "inconclusive"), ``passed``, ``blamed``,
+        ``problems``, ``notes``, ``unchecked`` and ``to_dict()``. A run that fails is no exception.
 
     Raises:
         InputError: The folder is not a run, the rig does not fit it, or the tolerance is out of
@@ -133,5 +158,39 @@ def validated(
             table.add(batch)
             traces.add(batch)
         decisions = replay.result() if replay else check_log(traces)
-        physics = check_physics(traces, rig, tolerance, observer)
-        yield Validation(run, decisions, valves.result(), physics, table.result()), traces
+        voltages = valves.result()
+        astray = {axis: _astray(run, voltages, axis) for axis in run.rig.axes}
+        physics = check_physics(traces, rig, tolerance, observer, astray)
+        validation = Validation(run, decisions, voltages, physics, table.result())
+        _assign_blame(validation, astray)
+        yield validation, traces
+
+
+def _astray(run: Run, valves: ValveCheck, axis: str) -> list[str]:
+    """The channels of an axis's drive voltages that did not follow their commands."""
+    failed = [name for name, relay in valves.relays.items() if relay["failures"]]
+    return [str(run.rig.relays[name].feedback) for name in failed if name.startswith(f"{axis}.")]
+
+
+def _assign_blame(validation: Validation, astray: dict[str, list[str]]) -> None:
+    """A part is not blamed for what a wrong sensor showed of it."""
+    valves, physics, table = validation.valves, validation.physics, validation.table
+    validation.decisions.blamed = ["decisions"] * (not validation.decisions.passed)
+    calibration = validation.run.rig.calibration
+    for axis, found in physics.axes.items():
+        if set(astray[axis]) - set(found.blamed):
+            valves.blamed.append(f"{axis}.valves")
+        for text, blamed in found.problems:
+            check = valves if blamed == (f"{axis}.valves",) else physics
+            check.problems.append(text)
+            check.blamed += blamed
+        if table and axis in table.faulty:
+            weights = calibration.weights[calibration.names.index(f"table_accel_{axis}")]
+            used = [
+                name for name, weight in zip(calibration.names, weights, strict=False) if weight
+            ]
+            table.blamed += [f"{axis}.table"] * set(used).isdisjoint(found.blamed)
+    if times := [e.value for found in physics.axes.values() for e in found.switching.values()]:
+        by_force = f"by the force, the slowest in {max(times) * 1e3:.0f} ms"
+        valves.finding = f"{valves.finding}; {by_force}" if valves.checked else by_force
+        valves.checked = True

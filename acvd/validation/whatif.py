@@ -14,7 +14,7 @@ from acvd.runs.labels import is_imported, is_imposed
 from acvd.runs.run import Run, RunLike, as_run
 from acvd.validation.cases import Case, parse_case, usual_cases
 from acvd.validation.foreign import check_log
-from acvd.validation.model import model_rig
+from acvd.validation.model import AxisModel, model_rig
 from acvd.validation.traces import Traces, traces_of
 from daq.arrays import Codes, Floats
 from daq.errors import InputError
@@ -92,10 +92,13 @@ def what_if(run: RunLike, cases: Sequence[str] = (), *, rig: RigLike | None = No
         *(parse_case(text, rig) for text in cases or usual_cases(rig)),
     ]
     with traces_of(run) as traces:
+        models = {axis: AxisModel(traces, axis, rig) for axis in run.rig.axes}
+        if not all(model.has("table_accel") for model in models.values()):
+            raise InputError(f"{run.folder} has no table motion to replay")
         starts = _window_starts(traces)
-        results = {"measured": {axis: _measured(traces, axis) for axis in run.rig.axes}}
+        results = {"measured": {axis: _measured(model) for axis, model in models.items()}}
         for case in parsed:
-            results[case.name] = {a: _modelled(traces, a, case, starts[a]) for a in starts}
+            results[case.name] = {a: _modelled(models[a], case, starts[a]) for a in starts}
     return WhatIf(run, results)
 
 
@@ -110,21 +113,23 @@ def _window_starts(traces: Traces) -> dict[str, float]:
     return dict.fromkeys(run.rig.axes, next((t for t in ends if t >= 0), window) - window)
 
 
-def _measured(traces: Traces, axis: str) -> Outcome:
-    tally, column = _Tally(traces, traces.rig, axis), list(traces.rig.axes).index(axis)
-    for trace in traces:
-        names = {q: name for q in SIGNALS if (name := f"{q}_{axis}") in traces.names}
-        signals = {quantity: traces.signal(trace, name) for quantity, name in names.items()}
-        tally.add(trace.first, signals, trace.commanded[column])
+def _measured(model: AxisModel) -> Outcome:
+    tally = _Tally(model.traces, model.traces.rig, model.axis)
+    for trace in model.traces:
+        signals = {q: v for q, v in model.instruments.read(trace).items() if q in SIGNALS}
+        tally.add(trace.first, signals, trace.commanded[model.column])
+    if not model.modes_known:
+        tally.outcome.timeline = []
     return tally.outcome
 
 
-def _modelled(traces: Traces, axis: str, case: Case, start: float) -> Outcome:
+def _modelled(model: AxisModel, case: Case, start: float) -> Outcome:
+    traces, axis = model.traces, model.axis
     tally, loop = _Tally(traces, case.rig, axis), None
     for trace in traces:
         lead = trace.first - round(start / traces.dt)
         loop = loop or ClosedLoop(case.rig, axis, traces.dt, holds=case.holds, lead=lead)
-        response, modes = loop.advance(np.nan_to_num(traces.signal(trace, f"table_accel_{axis}")))
+        response, modes = loop.advance(np.nan_to_num(model.instruments.read(trace)["table_accel"]))
         tally.add(trace.first, dict(zip(SIGNALS, response.T, strict=True)), modes)
     return tally.outcome
 

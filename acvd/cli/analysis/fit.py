@@ -1,5 +1,6 @@
 """``acvd fit``"""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -45,7 +46,7 @@ def fit(
     overwrite: Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Fit stiffnesses, damping and friction to a run, and track the period through it."""
+    """Fit the rubber and the damper, imperfections and all, to a run, and track its period."""
     from acvd.rig.load import load_rig
     from acvd.validation.fit import fit_run
     from acvd.validation.periods import track_period, usual_pairs
@@ -89,12 +90,13 @@ def _show(result: "Fit", tracks: list["PeriodTrack"]) -> None:
         rows: list[Any] = [
             [
                 name,
-                f"{e.nominal / 1e3:.5g}",
-                f"{e.value / 1e3:.5g} ± {e.uncertainty / 1e3:.2g}",
-                unit_of(name),
-                f"{e.deviation:+z.1%}" if e.nominal else "-",
+                f"{e.nominal / size:.5g}" if math.isfinite(e.nominal) else "unset",
+                f"{e.value / size:.5g} ± {e.uncertainty / size:.2g}",
+                unit,
+                f"{e.deviation:+z.1%}" if 0 < e.nominal < math.inf else "-",
             ]
             for name, e in found.parameters.items()
+            for size, unit in [unit_of(name)]
         ]
         print_table(Table([f"axis {axis}", "rig file", "fitted", "unit", "change"], rows))
         rows = [
@@ -103,10 +105,13 @@ def _show(result: "Fit", tracks: list["PeriodTrack"]) -> None:
         ]
         print_table(Table(["model error", "before", "after"], rows))
         out.print()
-        if found.undetermined:
-            out.print(
-                f"Not determined in {axis}: {', '.join(found.undetermined)}\n", soft_wrap=True
-            )
+        lists = {
+            "Imperfections that the run shows": found.supported,
+            "Imperfections that it does not show": found.unsupported,
+            "Not determined": found.undetermined,
+        }
+        lines = [f"{what} in {axis}: {', '.join(names)}" for what, names in lists.items() if names]
+        out.print("\n".join([*lines, *(f"note: {n}" for n in found.notes), ""]), soft_wrap=True)
     for track in tracks:
         known = track.periods[np.isfinite(track.periods)]
         text = "too little motion"

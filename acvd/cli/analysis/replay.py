@@ -67,7 +67,14 @@ def replay(
     axis = next(iter(settings.axes))
     timeline = replay_motion(motion, settings, axis)
     if as_json:
-        print_json({"passed": True, "axes": {axis: {"timeline": timeline}}})
+        print_json(
+            {
+                "passed": True,
+                "verdict": "pass",
+                "blamed": [],
+                "axes": {axis: {"timeline": timeline}},
+            }
+        )
     else:
         out.print(f"{motion.name}: {timeline_text(timeline, None)}", soft_wrap=True)
 
@@ -79,13 +86,7 @@ def _show(validation: "Validation") -> None:
     for axis, found in validation.decisions.axes.items():
         out.print(f"{axis}: {timeline_text(found['timeline'])}", soft_wrap=True)
     out.print()
-    for table in (
-        tables.checks_table,
-        tables.following_table,
-        tables.valves_table,
-        tables.errors_table,
-        tables.damping_table,
-    ):
+    for table in (tables.checks_table, tables.following_table, *tables.DETAILS):
         if (made := table(validation)).rows:
             print_table(made)
             out.print()
@@ -95,9 +96,13 @@ def _show(validation: "Validation") -> None:
         )
     for note in validation.notes:
         out.print(f"note: {note}", soft_wrap=True)
+    verdict, colour = {"pass": ("PASSED", "green"), "fail": ("FAILED", "red")}.get(
+        validation.verdict, ("INCONCLUSIVE", "yellow")
+    )
     for problem in validation.problems:
-        out.print(problem, style="red", soft_wrap=True)
-    verdict, style = ("PASSED", "bold green") if validation.passed else ("FAILED", "bold red")
+        out.print(problem, style=colour, soft_wrap=True)
+    if validation.blamed:
+        out.print(f"To blame: {', '.join(validation.blamed)}", style=colour, soft_wrap=True)
     if validation.unchecked:
         verdict += f" ({', '.join(validation.unchecked)} not checked)"
-    out.print(f"{verdict}: {validation.run.folder}", style=style, soft_wrap=True)
+    out.print(f"{verdict}: {validation.run.folder}", style=f"bold {colour}", soft_wrap=True)

@@ -80,8 +80,12 @@ def _peaks(run: reading.Overview) -> None:
 def _report(report: Report, name: str) -> None:
     if report.passed:
         st.success("This run passed its validation.", icon=":material/check_circle:")
+    elif report.verdict == "inconclusive":
+        st.warning("This run's validation is inconclusive.", icon=":material/help:")
     else:
-        st.error("This run did not pass its validation.", icon=":material/error:")
+        blame = f" To blame: {literal(', '.join(report.blamed))}." * bool(report.blamed)
+        st.error(f"This run did not pass its validation.{blame}", icon=":material/error:")
+    st.text("\n".join(f"{label}: {text}" for label, text in report.opening))
     for label in report.labels:
         st.markdown(f"**{literal(label)}**")
     for number, section in enumerate(report.sections):
