@@ -7,12 +7,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from daq.drive import Drive
+from daq.drive import Drive, with_ends
 from daq.ni.backend import NiBackend
 from sim.rig.backend import SimulatedBackend
 from tests.support.ni import PROFILES, emulated, ni_rig
 
-IDEAL = {"simulation.noise": 0}
+IDEAL = {"simulation.noise": 0, "simulation.table": None, "axes.y.drive.gain": "10 mm/V"}
 OFF, PATTERN = (False,) * 4, (True, False, False, True)
 LSB = 3 * 9.80665 / 4096  # m/s², of the control accelerometer
 
@@ -46,9 +46,10 @@ def device(rigged):
         yield SimpleNamespace(backend=backend, info=info, outputs=outputs, acquire=acquire, rig=rig)
 
 
-def sine(seconds, amplitude=1.0):
-    x = amplitude * np.sin(2 * np.pi * np.arange(0, seconds + 0.0005, 0.001))
-    return Drive(0.001, np.column_stack([x, -0.5 * x]))
+def cosine(seconds, rig):
+    """In x as an acceleration, and in y as a position."""
+    x = np.cos(2 * np.pi * np.arange(0, seconds + 0.0005, 0.001))
+    return with_ends(Drive(0.001, np.column_stack([x, -0.5 * x])), 0.5, rig.wiring().limits)
 
 
 def test_opens_safe_and_labelled_simulated(device):
@@ -89,21 +90,28 @@ def test_close_is_safe_and_repeatable_and_it_opens_again(device):
 @pytest.mark.parametrize(("axis", "amplitude"), [("x", 1.0), ("y", -0.5)])
 def test_a_drive_starts_at_the_sample_that_play_names(device, axis, amplitude):
     device.acquire(0.6, "table_accel_x")
-    wait = device.backend.play(sine(2))
-    table = device.acquire(4, f"table_accel_{axis}")
+    wait = device.backend.play(cosine(2, device.rig))
+    table = device.acquire(3.2, f"table_accel_{axis}")
     converter_delay = 38 if "9234" in device.info.description else 0
-    time = (np.arange(len(table)) - wait - converter_delay) / device.info.rate
-    expected = amplitude * np.sin(2 * np.pi * time) * ((time >= 0) & (time <= 2))
-    assert np.abs(table - expected).max() < 0.8 * LSB  # half a step, and half a sample
+    differenced = axis == "y" and "emulated" in device.info.description
+    time = (np.arange(len(table)) - wait - converter_delay - differenced) / device.info.rate
+    error = (table - amplitude * np.cos(2 * np.pi * time))[(time > 0.002) & (time < 1.998)]
+    assert np.abs(error).max() < LSB  # half a step, and half a sample
 
 
 @pytest.mark.parametrize("how", ["abort", "permit"])
-def test_an_abort_ramps_down_with_no_step(device, how):
-    device.backend.play(sine(20))
-    before = device.acquire(2.25, "table_accel_x")
+def test_an_abort_brings_the_table_to_rest_with_no_step(device, how):
+    device.acquire(0.6, "table_accel_x")
+    wait = device.backend.play(cosine(20, device.rig))
+    before = device.acquire(1.25 + wait / device.info.rate, "table_ref_x")
     if how == "abort":
         device.backend.abort()
-    after = device.acquire(1.5, "table_accel_x", permit=how == "abort")
+    after = device.acquire(0.05, "table_ref_x", permit=how == "abort")
+    while device.backend.samples_to_rest():
+        after = np.append(after, device.acquire(0.25, "table_ref_x", permit=how == "abort"))
+    table = np.append(before, after)
     assert np.abs(before).max() > 0.99
-    assert np.abs(after[round(1.15 * device.info.rate) :]).max() < LSB
-    assert np.abs(np.diff(np.append(before, after))).max() < 3 * LSB
+    assert np.abs(after[round(1.2 * device.info.rate) :]).max(initial=0) < 0.021  # creeping back
+    assert np.abs(np.diff(table)).max() < 4 * LSB
+    places = device.acquire(2, "table_disp_x", permit=how == "abort")
+    assert np.ptp(places[-round(device.info.rate) :]) < 1e-3  # in a second

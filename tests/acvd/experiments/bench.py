@@ -14,6 +14,7 @@ from acvd.runs.run import open_run
 from controller.supervisor.states import MANUAL
 from daq.backend import DeviceInfo
 from daq.recording.batch import Batch
+from daq.recording.drive import drive_file
 from sim.rig.rig import SimulatedRig
 
 
@@ -39,7 +40,9 @@ def record(folder, rig, experiment, *, late=0.0, until=np.inf, gain=1.0):
     rate, simulated = rig.rates.acquisition, SimulatedRig(rig.setup(), rig.rates.acquisition)
     drive = gain * np.pad(experiment.drive.values, ((0, round(2 * rate)), (0, 0)))
     described = {key: getattr(experiment, key) for key in ("kind", "title", "details")}
-    writer = create_run(folder, rig, DeviceInfo("bench", rate, True, ()), described)
+    writer = create_run(
+        folder, rig, DeviceInfo("bench", rate, True, ()), described, drive_file(experiment.drive)
+    )
     writer.begin(round(late * rate))
     edges = [0, *(round((time + late) * rate) for time, _ in experiment.holds[1:]), len(drive)]
     edges = np.minimum(edges, until * rate).astype(int).tolist()

@@ -47,8 +47,9 @@ def test_motions_are_scaled_padded_and_traceable(tmp_path):
 def test_content_too_fast_for_the_rig_is_removed_and_reported(tmp_path):
     experiment = experiment_of(RIG, motions=[sine(tmp_path / "x.csv", 99.5, 1, 0.001, 4)])
     assert np.abs(experiment.drive.values).max() < 1e-3  # an alias would be at resonance
-    warnings = predict(experiment, RIG).warnings
-    assert "filtered out" in warnings[0] and "never passes the threshold" in warnings[1]
+    prediction = predict(experiment, RIG)
+    assert "filtered out" in prediction.notes[0]
+    assert "never passes the threshold" in prediction.warnings[0]
 
 
 def test_each_file_may_have_its_own_channel(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 from nidaqmx.errors import DaqError
 from nidaqmx.system import Device
 
-from daq.drive import Drive
+from daq.drive import Drive, with_ends
 from daq.errors import DeviceError, InputError
 from daq.ni.backend import NiBackend
 from daq.ni.errors import translate
@@ -175,28 +175,58 @@ def test_the_backlog_counts_unread_samples():
 @pytest.mark.parametrize(
     ("drive", "message"),
     [
-        (Drive(0.01, np.array([[0, 0], [10.0, 0]])), "takes 10.2 V.*max_volts is 10 V"),
-        (Drive(0.01, np.array([[0, 0], [np.nan, 0]])), "peaks at nan"),
+        (Drive(0.01, np.array([[0, 0], [10.0, 0]])), "passes .* max_volts"),
+        (Drive(0.01, np.array([[0, 0], [np.nan, 0]])), "passes"),
+        (Drive(1.0, np.array([[0, 0], [1.0, 0], [-1, 0], [0, 0]])), r"passes \[table\]"),
+        (Drive(0.01, np.array([[0, 0], [1.0, 0], [0, 0]])), "does not begin and end at rest"),
         (Drive(0.01, np.array([[0, 0], [0, 1.0]])), "axes.y.drive: is missing"),
         (Drive(0.01, np.zeros((2, 2)), "stroke"), "no analogue output"),
     ],
 )
-def test_a_drive_that_would_be_clipped_is_refused(drive, message):
+def test_a_drive_that_is_unfit_for_the_outputs_is_refused(drive, message):
     with pytest.raises(InputError, match=message):
         ni_rig(changes={"axes.y.drive": None}).wiring().check_drive(drive)
 
 
-def test_the_drive_ramps_in_and_out_and_close_leaves_zero_volts():
+def swing(rig, seconds=30):
+    wave = np.cos(2 * np.pi * np.arange(0, seconds, 0.001))
+    return with_ends(Drive(0.001, np.column_stack([wave, wave])), 0.5, rig.wiring().limits)
+
+
+def test_close_leaves_zero_volts():
     with emulated() as (emulator, rig), opened(rig) as backend:
-        step = Drive(0.01, np.full((51, 2), 0.980665))  # 1 V
-        backend.play(step)
-        volts = []
-        for _ in range(220):
-            cycle(backend)
-            volts.append(emulator.drive_volts["dev1/ao0"])
-        assert volts[0] == volts[-1] == 0 and max(volts) == pytest.approx(1)
-        assert np.abs(np.diff(volts)).max() < 1.01 * np.pi / 2 * 0.01 / 0.5  # a half cosine's
-        backend.play(step)
+        backend.play(swing(rig))
         until(lambda: cycle(backend, 100) and emulator.drive_volts["dev1/ao0"] > 0.9)
         backend.close()
         assert emulator.drive_volts == {"dev1/ao0": 0, "dev1/ao1": 0}
+
+
+@pytest.mark.parametrize("profile", ["x-series", "cdaq"])
+def test_losing_the_permit_discards_the_queue_and_the_next_drive_is_on_time(profile):
+    changes = {"device.drive_buffer": 20, "axes.y.drive.gain": "10 mm/V"}
+    with (
+        emulated(profile, changes) as (emulator, rig),
+        opened(rig) as backend,
+        emulator.tracing() as trace,
+    ):
+        second = round(backend.info.rate)
+        for _ in range(round(backend.play(swing(rig)) / second + 1.9)):
+            cycle(backend, second)
+        cycle(backend, second // 3)
+        fault = len(trace.read()[1])
+        assert not backend.write(ON, False)
+        assert 0 < backend.samples_to_rest() < 6 * second
+        while backend.samples_to_rest():  # healthy again at once, yet the permit must wait
+            assert not backend.write(ON, True) and not emulator.contacts.permit
+            backend.read(second // 10)
+        assert backend.write(ON, True)
+        drive, asked = swing(rig, 1), len(trace.read()[1])
+        wait = backend.play(drive)
+        for _ in range(23):
+            cycle(backend, second)
+    volts, permit = trace.read()
+    assert np.abs(volts[fault - second : fault]).max() > 1 and not permit[fault]
+    assert np.abs(np.diff(volts, axis=0)).max() < 0.03
+    assert np.abs(volts[fault + second : asked, 0]).max() < 0.021  # only the creep back to centre
+    assert not volts[asked : asked + 19 * second].any()
+    assert np.argmax(volts[asked : asked + wait + second // 4, 0]) == pytest.approx(wait, abs=1)

@@ -36,7 +36,7 @@ def test_ways_to_name_a_channel(load, channel):
         (rows("{:.2f},{}", TIME, A), "`unit`"),
         ("acc [g]\n" + rows("{}", A), "`dt`"),
         ("t [s],x [g],y [g]\n" + rows("{:.2f},{},{}", TIME, A, A), "`channel`: 1 'x', 2 'y'"),
-        ("t [s],x [mm]\n" + rows("{:.2f},{}", TIME, A), "not an acceleration"),
+        ("t [s],x [kN]\n" + rows("{:.2f},{}", TIME, A), "not an acceleration"),
         ("t [s],x [g]\n" + rows("{:.2f},{}", TIME, np.where(TIME == 0.5, np.nan, A)), "sample 51"),
         ("t [s],x [g]\n" + 2 * rows("{:.2f},{}", TIME, A), "backwards"),
     ],
