@@ -92,6 +92,8 @@ def test_a_drive_starts_at_the_sample_that_play_names(device, axis, amplitude):
     device.acquire(0.6, "table_accel_x")
     wait = device.backend.play(cosine(2, device.rig))
     table = device.acquire(3.2, f"table_accel_{axis}")
+    while device.backend.samples_to_rest():  # or the next test would find the table moving
+        device.acquire(0.25, "table_accel_x")
     converter_delay = 38 if "9234" in device.info.description else 0
     differenced = axis == "y" and "emulated" in device.info.description
     time = (np.arange(len(table)) - wait - converter_delay - differenced) / device.info.rate
