@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from acvd.check.doubts.settings import doubt_settings
 from acvd.check.findings import Finding
 from acvd.check.sensors import judge_sensors
 from acvd.check.setup import judge_channels, judge_device, judge_disk
@@ -23,5 +24,6 @@ def judge_rig(
         *judge_device(rig, device),
         *judge_sensors(rig, volts, device.rate, device.simulated, at_rest),
         *judge_channels(rig),
+        *doubt_settings(rig),
         *([judge_disk(rig, device.rate, data)] if data else []),
     ]

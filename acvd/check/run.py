@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from acvd.check.broker import check_broker
+from acvd.check.doubts.settings import doubt_settings
 from acvd.check.findings import CheckResult, Finding
 from acvd.check.judge import judge_rig, sample_time
 from acvd.check.probe import Probe
@@ -25,7 +26,7 @@ from daq.public import public
 def run_checks(
     rig: RigLike, *, data: str | PathLike[str] | None = None, relays: bool = False
 ) -> CheckResult:
-    """Check the device, its channels and watchdog, the sensors, the disk and the broker.
+    """Check the settings, the device, its watchdog, the sensors, the disk and the broker.
 
     Args:
         rig: A rig, or its file.
@@ -66,7 +67,8 @@ def run_checks(
         findings.append(
             Finding("warning", "sensors", f"without the device, {skipped} go unchecked")
         )
-        findings += [*judge_channels(rig), judge_disk(rig, rig.rates.acquisition, folder)]
+        findings += [*judge_channels(rig), *doubt_settings(rig)]
+        findings.append(judge_disk(rig, rig.rates.acquisition, folder))
     return CheckResult((*findings, check_broker(rig.broker)), simulated)
 
 

@@ -49,6 +49,8 @@ def check(
         print_table(Table((), rows, [n for n, row in enumerate(rows) if row[0] == "fail"]))
         counts = Counter(finding.status for finding in result.findings)
         verdict = "Ready for a test" if result.passed else "Not ready"
+        if result.passed and counts["warning"]:
+            verdict += ", if you accept each warning"
         out.print(f"\n{verdict}. Failures: {counts['fail']}. Warnings: {counts['warning']}.")
     if not result.passed:
         raise typer.Exit(1)

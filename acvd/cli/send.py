@@ -1,29 +1,38 @@
 """``acvd send``"""
 
+import contextlib
+import signal
 import tomllib
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from acvd.cli import halt
 from acvd.cli.command import App
-from acvd.cli.options import Channel, Dt, Json, RigFile, Unit
-from acvd.cli.output import complain, out, print_json, warn
+from acvd.cli.options import Channel, Dt, Json, Unit
+from acvd.cli.output import complain, out, print_json, say, warn
 from daq.errors import InputError
 
 if TYPE_CHECKING:
-    from acvd.mqtt.messages import State, Status
+    from acvd.mqtt.messages import Reply, State, Status
 
 app = App()
 
 _EXPERIMENTS = ("earthquake", "resonance", "switching", "plan")
 _WORD = {"hold": "mode", "automatic": "axis", "acknowledge": "key"}
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
-@app.command()
+@typer.Typer.command(app, cls=halt.StopsAnyway)
 def send(
     command: Annotated[str, typer.Argument(help="One of the commands above.")],
     words: Annotated[list[str] | None, typer.Argument(help="What it applies to.")] = None,
-    rig: RigFile = None,
+    rig: Annotated[
+        Path | None,
+        typer.Option(help="Rig file.", show_default="the simulated specimen", readable=False),
+    ] = None,
     name: Annotated[
         str | None, typer.Option(help="Who is sending.", show_default="user@computer")
     ] = None,
@@ -42,6 +51,27 @@ def send(
     accept_warnings: Annotated[
         bool, typer.Option("--accept-warnings", help="start: despite the prediction's warnings.")
     ] = False,
+    highpass: Annotated[
+        str | None, typer.Option(metavar="HZ", help="start: remove what is slower than this.")
+    ] = None,
+    lowpass: Annotated[
+        str | None, typer.Option(metavar="HZ", help="start: remove what is faster than this.")
+    ] = None,
+    fit: Annotated[
+        bool, typer.Option("--fit", help="start: scale it down to the table's limits.")
+    ] = False,
+    signal_hash: Annotated[
+        str | None,
+        typer.Option(
+            "--signal",
+            metavar="HASH",
+            help="start: only if it is the signal that --dry-run showed.",
+        ),
+    ] = None,
+    warnings: Annotated[
+        str | None,
+        typer.Option(metavar="HASH", help="start: accept just the warnings that --dry-run showed."),
+    ] = None,
     settings: Annotated[
         list[str] | None, typer.Option("--set", help="start: any other setting, as KEY=VALUE.")
     ] = None,
@@ -50,10 +80,10 @@ def send(
     """Send an operator's command to a running service, and print its reply.
 
     \b
-    stop                   go to fail-safe at once
+    stop                   go to fail-safe at once; needs no valid rig file
     status                 show the rig's state; needs no secret
     start X [Y]            an earthquake; files are in the data folder's motions/
-    start resonance        or switching, or plan FILE
+    start resonance        or switching, or plan FILE. Ctrl-C cancels a start
     abort                  end the experiment
     hold MODE, automatic   hold a mode, or follow the law
     reset                  leave fail-safe
@@ -64,10 +94,14 @@ def send(
     take, release          take or give up control
     check                  renew the checks on the dashboard
     """
+    if command.lower() == "stop":
+        halt.stop(rig or halt.rig_among(words or []), name, json)
+        return
+    cancelled = _catch_signals() if command == "start" else lambda: False
+
     from acvd.mqtt import client
     from acvd.mqtt.commands import NAMES
     from acvd.mqtt.messages import State, Status
-    from acvd.rig.load import load_rig
     from daq.settings import suggestion
 
     if command not in (known := (*NAMES, "status", "state")):
@@ -75,13 +109,20 @@ def send(
     options = {
         "axis": axis, "force": force, "mode": mode, "scale": scale, "time_scale": time_scale,
         "unit": unit, "dt": dt, "channel": channel, "speed": speed and _value(speed),
-        "trigger": trigger, "accept_warnings": accept_warnings,
+        "trigger": trigger, "accept_warnings": accept_warnings, "highpass": highpass,
+        "lowpass": lowpass, "fit": fit, "signal": signal_hash, "warnings": warnings,
     }  # fmt: skip
     arguments = {key: v for key, v in options.items() if v is not None and v is not False}
     for setting in settings or ():
         key, _, value = setting.partition("=")
         arguments[key.strip()] = _value(value)
     arguments |= _from_words(command, words or [])
+    if command in ("abort", "disarm"):
+        _report(halt.order(rig, command, arguments, name), json)  # type: ignore[arg-type]
+        return
+
+    from acvd.rig.load import load_rig
+
     loaded = load_rig(rig)
     if command in ("status", "state"):
         status, state = client.read(loaded, Status), client.read(loaded, State)
@@ -90,7 +131,29 @@ def send(
         else:
             _show(status, state)
         return
-    reply = client.send(loaded, command, arguments, name)  # type: ignore[arg-type]
+    _report(client.send(loaded, command, arguments, name, cancelled), json)  # type: ignore[arg-type]
+
+
+def _catch_signals() -> Callable[[], bool]:
+    """Whether one has come. From now on none ends the process, which has a start to take back."""
+    caught: list[int] = []
+    for number in (getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)):
+        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            signal.signal(number, lambda number, _: caught.append(number))
+    told = False
+
+    def cancelled() -> bool:
+        nonlocal told
+        if caught and not told:
+            told = True
+            with contextlib.suppress(OSError):  # the terminal may have gone
+                say("Cancelling the start...")
+        return told
+
+    return cancelled
+
+
+def _report(reply: "Reply", json: bool) -> None:
     for warning in reply.warnings:
         warn(warning)
     if json:
@@ -127,7 +190,7 @@ def _from_words(command: str, words: list[str]) -> dict[str, Any]:
         return {"kind": kind} | ({"file": rest[0]} if rest else {})
     if command == "hold" and not words:
         raise InputError("hold: name the mode")
-    if len(words) > (command in _WORD) and command != "stop":
+    if len(words) > (command in _WORD):
         raise InputError(f"{command}: did not expect {words[-1]!r}")
     return {_WORD[command]: words[0]} if words and command in _WORD else {}
 

@@ -7,12 +7,14 @@ import ssl
 from collections.abc import Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import aiomqtt
 
-from acvd.rig.sections import Broker
 from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from acvd.rig.sections import Broker
 
 _T = TypeVar("_T")
 _QUIET = logging.getLogger("acvd.mqtt")  # callers report a lost broker in their own words
@@ -33,7 +35,7 @@ def run_async(main: Coroutine[Any, Any, _T]) -> _T:
 
 
 def new_client(
-    broker: Broker, will: aiomqtt.Will | None = None, timeout: float = 5
+    broker: "Broker", will: aiomqtt.Will | None = None, timeout: float = 5
 ) -> aiomqtt.Client:
     """Connects in ``async with``, and raises aiomqtt.MqttError when it cannot or no longer is."""
     password = context = None

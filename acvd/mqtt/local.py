@@ -6,32 +6,80 @@ One line goes in, a sealed command or "status" or "state", and one message comes
 import asyncio
 import contextlib
 import hashlib
-import socket
 from collections.abc import Awaitable, Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
 import filelock
-from pydantic import ValidationError
 
 from acvd.home import home
 from acvd.mqtt.commands import MAX_SIZE
-from acvd.mqtt.messages import Message, Reply
-from acvd.rig.sections import Broker
+from acvd.mqtt.messages import MAX_SIZE as MAX_ANSWER
+from acvd.mqtt.messages import Message
 from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from acvd.rig.sections import Broker
 
 
 class AlreadyRunning(InputError):
     """Another service on this PC has the rig."""
 
 
-def _address_file(rig: str, broker: Broker) -> Path:
-    """A rig is known by its name on its broker."""
-    place = f"{broker.host.lower().replace('localhost', '127.0.0.1')}:{broker.port}"
-    return home() / f"{rig}@{hashlib.sha256(place.encode()).hexdigest()[:8]}.port"
+@dataclass(frozen=True)
+class Address:
+    """Of a service on this PC."""
+
+    file: Path  # holds its port
+
+    @classmethod
+    def of(cls, rig: str, host: str, port: int) -> Self:
+        """A rig is known by its name on its broker."""
+        place = f"{host.lower().replace('localhost', '127.0.0.1')}:{port}"
+        return cls(home() / f"{rig}@{hashlib.sha256(place.encode()).hexdigest()[:8]}.port")
+
+    @property
+    def rig(self) -> str:
+        return self.file.stem.rpartition("@")[0]
+
+    @property
+    def running(self) -> bool:
+        """By its lock: a port may have been left by a dead service."""
+        if not (lock := self.file.with_suffix(".lock")).exists():
+            return False
+        try:
+            with filelock.FileLock(lock, timeout=0):
+                return False
+        except (filelock.Timeout, PermissionError):
+            return True
+
+    async def ask(self, line: bytes) -> bytes:
+        """Waits for as long as it takes. Raises OSError if the service is not there."""
+        if not self.running:
+            raise ConnectionError("no service runs on this PC")
+        try:
+            port = int(self.file.read_text(encoding="ascii"))
+        except (ValueError, FileNotFoundError):
+            raise ConnectionError("the service is still starting") from None
+        reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=MAX_ANSWER)
+        with contextlib.closing(writer):
+            writer.write(line + b"\n")
+            return await reader.readline()
+
+
+def running_here() -> list[Address]:
+    """Every service of this user on this PC, one-off commands among them."""
+    found = (Address(lock.with_suffix(".port")) for lock in sorted(home().glob("*@*.lock")))
+    return [address for address in found if address.running]
+
+
+def _address_file(rig: str, broker: "Broker") -> Path:
+    return Address.of(rig, broker.host, broker.port).file
 
 
 @contextlib.contextmanager
-def lock_rig(rig: str, broker: Broker, wait: float = 0.2) -> Iterator[None]:
+def lock_rig(rig: str, broker: "Broker", wait: float = 0.2) -> Iterator[None]:
     """The operating system releases the lock when its holder dies."""
     lock = filelock.FileLock(_address_file(rig, broker).with_suffix(".lock"), thread_local=False)
     try:
@@ -47,21 +95,31 @@ def lock_rig(rig: str, broker: Broker, wait: float = 0.2) -> Iterator[None]:
         lock.release()
 
 
-def ended_abruptly(rig: str, broker: Broker) -> bool:
+def ended_abruptly(rig: str, broker: "Broker") -> bool:
     """Whether the rig's last service left its address behind. Ask while holding the lock."""
     return _address_file(rig, broker).exists()
 
 
 async def serve_locally(
-    rig: str, broker: Broker, answer: Callable[[bytes], Awaitable[Message | None]]
+    rig: str, broker: "Broker", answer: Callable[[bytes], Awaitable[Message | None]]
 ) -> None:
+    """An answer is cancelled if its client hangs up."""
+
     async def serve_client(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         ignored = (OSError, ValueError, asyncio.CancelledError)
         with contextlib.closing(writer), contextlib.suppress(*ignored):
             line = await asyncio.wait_for(reader.readline(), 5)
-            if message := await answer(line.strip()):
-                writer.write(message.payload() + b"\n")
-                await writer.drain()
+            # The answer begins first, so a stop whose sender has given up is obeyed all the same.
+            answering = asyncio.ensure_future(answer(line.strip()))
+            hung_up = asyncio.ensure_future(_hang_up(reader))
+            try:
+                await asyncio.wait([answering, hung_up], return_when=asyncio.FIRST_COMPLETED)
+                if answering.done() and (message := answering.result()):
+                    writer.write(message.payload() + b"\n")
+                    await writer.drain()
+            finally:
+                answering.cancel()
+                hung_up.cancel()
 
     address = _address_file(rig, broker)
     server = await asyncio.start_server(serve_client, "127.0.0.1", 0, limit=MAX_SIZE)
@@ -73,25 +131,7 @@ async def serve_locally(
         address.unlink(missing_ok=True)
 
 
-def ask_locally(rig: str, payload: bytes, broker: Broker, timeout: float) -> bytes:
-    """Raises OSError if no service of that rig runs on this PC."""
-    with contextlib.suppress(AlreadyRunning), lock_rig(rig, broker, wait=0):
-        raise ConnectionError("no service runs on this PC")  # any address left is a dead one's
-    try:
-        port = int(_address_file(rig, broker).read_text(encoding="ascii"))
-    except ValueError:
-        raise ConnectionError("the service is still starting") from None
-    with (
-        socket.create_connection(("127.0.0.1", port), timeout) as link,
-        link.makefile("rb") as lines,
-    ):
-        link.sendall(payload + b"\n")
-        return lines.readline()
-
-
-def send_local(rig: str, payload: bytes, broker: Broker, timeout: float = 5.0) -> Reply:
-    """Deliver a sealed command. Raises OSError if no service of that rig runs on this PC."""
-    try:
-        return Reply.model_validate_json(ask_locally(rig, payload, broker, timeout))
-    except ValidationError:
-        raise ConnectionError("the service gave no reply") from None
+async def _hang_up(reader: asyncio.StreamReader) -> None:
+    with contextlib.suppress(OSError):
+        while await reader.read(MAX_SIZE):
+            pass

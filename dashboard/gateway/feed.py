@@ -48,9 +48,14 @@ def _tick(name: str) -> bytes:
 
 
 async def _keep_ticking(wanted: str | None, name: str, outbox: Outbox) -> None:
+    """Also tells every page of a stop that is unanswered, whoever gave it, and then of its end."""
+    sender, unanswered = current().command_sender, None
     while current().hub.choose(wanted) == name:
         await asyncio.sleep(_TICK)
         outbox.put(_tick(name))
+        before, unanswered = unanswered, sender.unanswered_stop(name)
+        if outcome := unanswered or (before and sender.last_stop.get(name)):
+            outbox.put(frame("outcome", {"id": "stop", **vars(outcome)}))
 
 
 async def _send(socket: WebSocket, name: str, outbox: Outbox) -> None:

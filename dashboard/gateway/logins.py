@@ -13,6 +13,7 @@ from acvd.home import read_secret
 from acvd.service.dashboard import Settings
 from daq.errors import InputError
 from dashboard.gateway.command_sender import CommandSender
+from dashboard.gateway.logouts import Logouts
 
 _LIFETIME = 7 * 86_400  # s: a login must not lapse in the middle of a campaign
 _FREE_TRIES = 3
@@ -53,7 +54,7 @@ class Logins:
         self._settings, self._command_sender = settings, command_sender
         self._throttle = Throttle()
         self._accepted: set[str] = set()
-        self._ended: set[str] = set()
+        self._ended = Logouts(settings.data)
 
     async def log_in(self, name: str, secret: str, rig: str, address: str) -> str:
         """A token, or an InputError that says why not."""
@@ -82,8 +83,9 @@ class Logins:
         return _token(settings.operator[:60], secret)
 
     def log_out(self, token: str) -> None:
+        """For good: it outlasts a restart, as the token would have."""
         if self.operator(token):
-            self._ended.add(token)
+            self._ended.add(token, time.time() + _LIFETIME)
 
     def operator(self, token: object) -> Operator | None:
         if not isinstance(token, str) or token in self._ended:

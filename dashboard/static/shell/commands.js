@@ -9,6 +9,7 @@ import { toast } from "./toasts.js";
 /** @import { CommandName } from "./messages.js" */
 
 /** @typedef {Record<string, unknown>} Arguments */
+/** @typedef {Outcome & {repeating?: boolean}} StopOutcome `repeating`: it has no answer yet. */
 
 /** @type {Partial<Record<CommandName, number>>} */
 const TIMEOUTS = { start: 95, check: 35 }; // s; a little over the gateway's
@@ -16,32 +17,47 @@ const DEFAULT_TIMEOUT = 10;
 const HARDWARE = "Use the hardware emergency stop.";
 /** @type {Map<Outcome["id"], {resolve: (outcome: Outcome) => void, request: () => void}>} */
 const waiting = new Map();
+/** @type {Map<string, string>} By rig, the id of this page's latest stop, until it is answered. */
+const stopping = new Map();
+/** @type {Map<string, StopOutcome>} By rig, what is being shown of a stop that has no answer. */
+const unanswered = new Map();
 
-feed.onOutcome = (outcome) => waiting.get(outcome.id)?.resolve(outcome);
+const shownRig = () => feed.rig ?? feed.wanted ?? "";
+
+feed.onOutcome = (outcome) => {
+  if (outcome.id !== "stop") waiting.get(outcome.id)?.resolve(outcome);
+  else if (!stopping.has(shownRig())) showStop(shownRig(), outcome); // given on another page
+};
 // A reply that was due on a connection that broke is asked for again; the command runs once.
 feed.addEventListener("connected", () => {
   for (const { request } of waiting.values()) request();
+  // If the server is still repeating another page's stop, it will say so again.
+  for (const [rig, last] of unanswered) {
+    if (!stopping.has(rig)) showStop(rig, { ...last, message: "no answer was seen", repeating: false });
+  }
 });
 
 /**
  * @param {CommandName} command
  * @param {Arguments} args
  */
-function deliver(command, args) {
+function click(command, args) {
   // crypto.randomUUID is missing on plain HTTP from another PC.
   const id = [...crypto.getRandomValues(new Uint32Array(4))].map((n) => n.toString(36)).join("-");
   const instance = feed.status?.instance;
   const uptime = feed.status && Number.isFinite(feed.age("status")) ? feed.status.uptime + feed.age("status") : 0;
-  const rig = feed.rig ?? feed.wanted ?? "";
-  const body = { id, token: operator()?.token, rig, instance, uptime, command, arguments: args };
-  /** @type {Promise<Outcome>} */
+  return { id, token: operator()?.token, rig: shownRig(), instance, uptime, command, arguments: args };
+}
+
+/** @param {ReturnType<typeof click>} body */
+function deliver(body) {
+  const { id, command } = body;
+  /** @type {Promise<StopOutcome>} */
   const answered = new Promise((resolve) => {
-    const unanswered = { id, ok: false, message: "no answer from the dashboard's server", warnings: [] };
-    setTimeout(() => resolve(unanswered), 1000 * (TIMEOUTS[command] ?? DEFAULT_TIMEOUT));
-    const request = () => {
-      if (waiting.has(id)) post("acvd/command", body).then(resolve, retry);
-    };
-    const retry = () => (command === "stop" ? setTimeout(request, 300) : resolve(unanswered));
+    const message = "no answer from the dashboard's server";
+    const giveUp = () => resolve({ id, ok: false, message, warnings: [], repeating: command === "stop" });
+    setTimeout(giveUp, 1000 * (TIMEOUTS[command] ?? DEFAULT_TIMEOUT));
+    const request = () => void post("acvd/command", body).then(resolve, giveUp);
     waiting.set(id, { resolve, request });
     // A stop goes both ways. The gateway knows it again by its id.
     if (!feed.send(JSON.stringify(body)) || command === "stop") request();
@@ -56,21 +72,45 @@ function deliver(command, args) {
  */
 export async function send(command, args = {}, label = capital(command)) {
   const slow = setTimeout(() => toast("command", `${label}: waiting for the service`, "wait"), 400);
-  const outcome = await deliver(command, args);
+  const outcome = await deliver(click(command, args));
   clearTimeout(slow);
   const text = [outcome.message, ...(outcome.ok ? [] : outcome.warnings)].join("; ");
   toast("command", `${label}: ${text}`, outcome.ok ? "good" : "bad");
   return outcome;
 }
 
-/** Only the service's signed reply counts as a stop. */
+/** Only the service's signed reply counts as a stop. Until then the page and the gateway both repeat it. */
 export async function stop() {
-  toast("stop", "Stopping", "wait");
-  const slow = setTimeout(() => toast("stop", `STOP NOT CONFIRMED yet. ${HARDWARE}`, "alarm"), 1500);
-  const { ok, message } = await deliver("stop", {});
-  clearTimeout(slow);
-  if (ok) toast("stop", `Stop confirmed: ${message}`, "good");
-  else toast("stop", `STOP NOT CONFIRMED: ${message}. ${HARDWARE}`, "alarm");
+  const body = click("stop", {});
+  const { id, rig } = body;
+  stopping.set(rig, id);
+  unanswered.delete(rig);
+  toast(`stop ${rig}`, "Stopping", "wait");
+  /** @type {StopOutcome} */
+  let outcome = { id, ok: false, message: "no answer yet", warnings: [], repeating: true };
+  const show = () => stopping.get(rig) === id && showStop(rig, outcome);
+  const slow = setTimeout(show, 1500);
+  while (stopping.get(rig) === id) {
+    outcome = await deliver(body);
+    clearTimeout(slow);
+    show();
+    if (outcome.repeating) await new Promise((resolve) => setTimeout(resolve, 300));
+    else if (stopping.get(rig) === id) stopping.delete(rig);
+  }
+}
+
+/**
+ * @param {string} rig
+ * @param {StopOutcome} outcome
+ */
+function showStop(rig, outcome) {
+  const { ok, message, repeating } = outcome;
+  if (repeating && unanswered.get(rig)?.message === message) return;
+  if (repeating) unanswered.set(rig, outcome);
+  else unanswered.delete(rig);
+  const more = repeating ? ` The stop of ${rig} is being repeated until it is answered.` : "";
+  if (ok) toast(`stop ${rig}`, `Stop confirmed: ${message}`, "good");
+  else toast(`stop ${rig}`, `STOP NOT CONFIRMED: ${message}. ${HARDWARE}${more}`, "alarm");
 }
 
 /**
