@@ -2,6 +2,7 @@
 
 import contextlib
 from dataclasses import asdict
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +31,7 @@ class StopsAnyway(Command):
                 raise
             _warn(f"{error.format_message()} Stopping all the same")
         pairs = [word.split("=", 1) for word in given if word.startswith("--") and "=" in word]
-        pairs += [[a, b] for a, b in zip(given, given[1:], strict=False) if b[:1] != "-"]
+        pairs += [[a, b] for a, b in pairwise(given) if b[:1] != "-"]
         kept = [f"{key}={value}" for key, value in pairs if key in ("--rig", "--name")]
         kept += ["--json"] * ("--json" in given)
         return super().parse_args(ctx, [*kept, "--", "stop", *given])

@@ -21,7 +21,7 @@ BUILT_IN = "specimen"
 DEFAULTS: dict[str, Any] = {"host": "127.0.0.1", "port": 1883}
 _BROKER_KEYS = ("host", "port", "username", "password_file", "tls", "ca_file", "embedded")
 _LARGEST = 1_000_000  # bytes read
-_QUOTES = "\"'“”‘’"  # noqa: RUF001
+_QUOTES = "\"'“”‘’"
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from dashboard.gateway import command_sender
 from dashboard.gateway.frames import samples_frame
 from dashboard.gateway.hub import Hub
 from dashboard.gateway.logins import Logins, Throttle
+from dashboard.gateway.logouts import Logouts
 from dashboard.gateway.outbox import Outbox
 from dashboard.gateway.rig_view import RigView
 from tests.support.service import quick_rig
@@ -158,8 +159,31 @@ def done(id, secret=SECRET):
 
 
 def test_a_forged_reply_never_confirms_a_stop(monkeypatch):
-    monkeypatch.setattr(command_sender, "_DEFAULT_TIMEOUT", 0.2)
-    assert not deliver(ScriptedHub(lambda id, _: [done(id, OTHER)]), "stop").ok
+    monkeypatch.setattr(command_sender, "_STOP_PATIENCE", 0.2)
+    outcome = deliver(ScriptedHub(lambda id, _: [done(id, OTHER)]), "stop")
+    assert not outcome.ok and outcome.repeating
+
+
+def test_a_stop_is_repeated_until_it_or_a_later_one_is_answered(monkeypatch):
+    monkeypatch.setattr(command_sender, "_STOP_PATIENCE", 0.01)
+    monkeypatch.setattr(command_sender, "_REPEAT", 0.001)
+    monkeypatch.setattr(command_sender, "_DEFAULT_TIMEOUT", 0.01)
+    hub = ScriptedHub(lambda id, _: [done(id) if id == "b" else Reply(id=id, ok=False, message="")])
+
+    async def main():
+        sender = command_sender.CommandSender(hub)
+        first, second = (new_command("specimen", None, "stop", {}, "ann", id) for id in "ab")
+        while len(hub.sent) < 100:
+            assert (await sender.deliver(first, OTHER)).repeating
+        assert "secret" in sender.unanswered_stop("specimen").message
+        assert sender.unanswered_stop("another") is None
+        while not (await sender.deliver(first, OTHER)).ok:
+            await sender.deliver(second, SECRET)
+        count = len(hub.sent)
+        await asyncio.sleep(0.05)
+        assert len(hub.sent) == count and sender.unanswered_stop("specimen") is None
+
+    asyncio.run(asyncio.wait_for(main(), 60))
 
 
 def test_a_forged_refusal_does_not_hide_the_true_reply():
@@ -167,7 +191,8 @@ def test_a_forged_refusal_does_not_hide_the_true_reply():
     assert deliver(hub, "stop").ok
 
 
-def test_a_lost_stop_is_repeated_but_a_command_that_arrives_twice_is_not():
+def test_a_lost_stop_is_repeated_but_a_command_that_arrives_twice_is_not(monkeypatch):
+    monkeypatch.setattr(command_sender, "_STOP_PATIENCE", 60)
     lossy = ScriptedHub(lambda id, count: [done(id)] * (count == 2))
     assert deliver(lossy, "stop").ok and len(set(lossy.sent)) == 1
     hub = ScriptedHub(lambda id, _: [done(id)])
@@ -192,7 +217,9 @@ def test_a_token_ends_with_its_logout_its_age_or_its_secret(tmp_path, monkeypatc
     assert restarted.operator(token).name == "ann"
     assert not any(map(first.operator, ("x" + token, token[:-1], "", "\ud800.é", None)))
     first.log_out(token)
-    assert first.operator(token) is None
+    assert first.operator(token) is None and logins(tmp_path, SECRET).operator(token) is None
+    monkeypatch.setenv("ACVD_HOME", str(tmp_path / "a new container"))
+    assert logins(tmp_path, SECRET).operator(token) is None
     with monkeypatch.context() as later:
         later.setattr(time, "time", lambda now=time.time: now() + 8 * 86_400)
         assert restarted.operator(token) is None
@@ -200,6 +227,16 @@ def test_a_token_ends_with_its_logout_its_age_or_its_secret(tmp_path, monkeypatc
     assert restarted.operator(token) is None
     with pytest.raises(InputError, match="earlier launch"):
         first.enter("")
+
+
+def test_stored_logouts_are_read_and_forgotten_once_they_have_lapsed(tmp_path):
+    """Format 1. The digest is the SHA-256 of "abc", from FIPS 180-2."""
+    digest = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
+    (folder := tmp_path / ".logouts-1").mkdir()
+    for name in (f"99999999999-{digest}", f"1000-{digest[::-1]}", "desktop.ini"):
+        (folder / name).touch()
+    assert "abc" in Logouts(tmp_path) and "abd" not in Logouts(tmp_path)
+    assert sorted(file.name[:4] for file in folder.iterdir()) == ["9999", "desk"]
 
 
 def test_a_rig_with_a_secret_of_its_own(tmp_path, monkeypatch):

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import time
 
 import pytest
 from playwright.sync_api import expect
@@ -16,9 +17,10 @@ from tests.dashboard.lab import (
     login_url,
     open_page,
     press,
+    toast,
     visiting,
 )
-from tests.support.ni import changed
+from tests.support.ni import changed, until
 from tests.support.service import Watcher, mosquitto, quick_rig, write_sine
 
 
@@ -85,12 +87,49 @@ def test_each_outage_is_shown_and_heals(lab, browser):
         lab.serve()
         lab.dashboard()
         feed_is(page, "live")
-        press(page, "STOP", "Stop confirmed")  # the login has outlasted the dashboard's restart
+        # The page has gone on repeating it, and its login has outlasted the dashboard's restart.
+        expect(state).to_contain_text("Fail-safe")
+        expect(page.locator(".toast.alarm")).to_have_count(0)
         expect(page.get_by_label("Axes to command")).to_have_value("y")
         expect(page.get_by_label("Note")).to_have_value("half typed")
         page.reload()
         press(page, "Reset", "starting up")
         expect(state).to_contain_text("Standby")
+
+
+def test_a_stop_outlasts_an_outage_and_its_tab_and_a_logout_outlasts_a_restart(
+    lab, browser, monkeypatch
+):
+    monkeypatch.setenv("ACVD_SECRET", SECRET)
+    elsewhere = {"ACVD_HOME": str(lab.folder / "elsewhere")}  # so that only the broker serves
+    service, dashboard = lab.serve(), lab.dashboard(**elsewhere).wait_until_started()
+    with visiting(browser, login_url(dashboard)) as page:
+        expect(page.locator(".axis[data-axis=x] .state")).to_contain_text("Standby")
+        token = page.evaluate("JSON.parse(localStorage['acvd.login']).token")
+        lab.broker.kill()
+        warns(page, "no connection to the broker")
+        press(page, "STOP", "being repeated")
+        pressed = time.monotonic()
+    with visiting(browser, lab.url) as page:  # a viewer's, opened later
+        alarm = page.locator(".toast.alarm")
+        expect(alarm).to_contain_text("STOP NOT CONFIRMED: no connection to the broker")
+        with frozen(service.family()[:1]):
+            lab.enter_context(mosquitto(lab.rig.broker.port))
+            expect(alarm).to_contain_text("the service did not answer")
+            until(lambda: time.monotonic() > pressed + 7, "longer than any other command waits")
+            confirmed = toast(page, "Stop confirmed")
+        page.wait_for_function("found => found.seen", arg=confirmed)
+        expect(page.locator(".axis[data-axis=x] .state")).to_contain_text("Fail-safe")
+        assert "stop" in service.output() and not alarm.count()
+
+        def post(path):
+            return page.request.post(lab.url + path, data={"token": token}).json()
+
+        assert post("acvd/login")["token"] == token
+        post("acvd/logout")
+        dashboard.kill()
+        lab.dashboard(**elsewhere).wait_until_started()
+        assert "has ended" in post("acvd/login")["message"]
 
 
 def test_another_pc_chooses_between_rigs_with_no_secret_or_data_folder(lab, browser, monkeypatch):

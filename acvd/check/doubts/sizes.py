@@ -23,7 +23,7 @@ _SPANS = {
     "supervisor.valve_timeout": Span(
         "s", 0.02, 2, "trips before a relay can close", "lets a stuck valve pass for that long"
     ),
-    "table.ramp": Span("s", 0.1, 3, "jolts the table at each stop", "makes an abort take that long"),
+    "table.ramp": Span("s", 0.1, 3, "jolts the table at a stop", "makes an abort take that long"),
     "table.max_displacement": Span("m", 0.005, 3, if_high="is more than a shake table can travel"),
     "table.max_velocity": Span("m/s", 0.02, 5, if_high="is faster than a shake table can go"),
     "table.max_acceleration": Span("m/s^2", 0.5, 100, if_high="is more than a shake table gives"),

@@ -15,7 +15,7 @@ from acvd.mqtt.local import lock_rig
 from daq.ni.backend import NiBackend
 from sim.rig.settings import Fault
 from tests.support.cli import acvd, acvd_json
-from tests.support.ni import changed, emulated, ni_rig
+from tests.support.ni import PATIENT, changed, emulated, ni_rig
 from tests.support.service import free_port
 
 QUICK = {"supervisor.settling": 0.1, "rates.control": 20}
@@ -26,7 +26,8 @@ TODAY = datetime.date.today()
 def troubles(rig, changes=None, **options):
     settings = QUICK | {"broker.port": free_port()} | (changes or {})
     result = run_checks(changed(rig, settings), **options)
-    found = [f"{f.status} {f.subject}: {f.text}" for f in result.findings if f.status != "ok"]
+    findings = [f for f in result.findings if f.status != "ok" and f.subject not in PATIENT]
+    found = [f"{f.status} {f.subject}: {f.text}" for f in findings]
     assert result.passed == (not any(line.startswith("fail") for line in found))
     return found
 
