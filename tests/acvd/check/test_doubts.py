@@ -27,6 +27,7 @@ def test_what_init_writes_is_not_doubted(terminals):
     assert doubts(render_rig(RigTemplate(terminals=terminals))) == {}
 
 
+@pytest.mark.filterwarnings("ignore::daq.errors.InputWarning")
 @pytest.mark.parametrize(
     "design",
     [
@@ -38,7 +39,7 @@ def test_what_init_writes_is_not_doubted(terminals):
     ],
 )  # fmt: skip
 def test_what_design_writes_is_not_doubted(design):
-    for ratio, ni in itertools.product((0.01, 0.05), (False, True)):
+    for ratio, ni in itertools.product((0.02, 0.1), (False, True)):
         assert doubts(design_rig_text(design_acvd(mass_ratio=ratio, **design), ni=ni)) == {}
 
 

@@ -13,10 +13,17 @@ import pytest
 
 from acvd.home import read_secret
 from tests.acvd.service.faults.lab import BRISK, Command, Lab
+from tests.support.needs import missing, needs
 from tests.support.ni import changed, emulated, until
 from tests.support.service import Watcher, free_port
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+
+def signal_can_be_sent(name):
+    if sys.platform == "win32":
+        missing(f"Windows cannot send {name} to another process")
+
+
+pytestmark = needs(signal_can_be_sent, "SIGINT")
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +120,7 @@ def test_a_start_that_is_being_prepared_never_plays(lab, remote, number):
 
 
 def test_a_cancel_that_overtakes_its_start(lab):
-    with holding_back(lab, b"gentle.csv") as (file, held, _), Watcher(lab.rig) as mqtt:
+    with holding_back(lab, b"/commands") as (file, held, _), Watcher(lab.rig) as mqtt:
         command = start(lab, file)
         until(lambda: held, lambda: command.output)
         assert "nothing was played" in interrupt(command)
@@ -125,7 +132,7 @@ def test_a_cancel_that_overtakes_its_start(lab):
 
 
 def test_a_start_that_has_begun_is_aborted_but_anothers_is_not(lab):
-    with holding_back(lab, b"started; recording") as (file, held, release):
+    with holding_back(lab, b'"ok":true,"message":"started') as (file, held, release):
         command = start(lab, file)
         until(lambda: held and driven(lab), lambda: command.output)
         command.process.send_signal(signal.SIGINT)
@@ -135,7 +142,7 @@ def test_a_start_that_has_begun_is_aborted_but_anothers_is_not(lab):
     at_rest(lab)
     assert lab.state().experiment.outcome == "aborted"
 
-    with holding_back(lab, b"gentle.csv") as (file, held, _):
+    with holding_back(lab, b"/commands") as (file, held, _):
         command = start(lab, file)
         until(lambda: held, lambda: command.output)
         lab.order("arm")
