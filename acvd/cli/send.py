@@ -60,7 +60,7 @@ def send(
     fit: Annotated[
         bool, typer.Option("--fit", help="start: scale it down to the table's limits.")
     ] = False,
-    signal_hash: Annotated[
+    signal: Annotated[
         str | None,
         typer.Option(
             "--signal",
@@ -110,7 +110,7 @@ def send(
         "axis": axis, "force": force, "mode": mode, "scale": scale, "time_scale": time_scale,
         "unit": unit, "dt": dt, "channel": channel, "speed": speed and _value(speed),
         "trigger": trigger, "accept_warnings": accept_warnings, "highpass": highpass,
-        "lowpass": lowpass, "fit": fit, "signal": signal_hash, "warnings": warnings,
+        "lowpass": lowpass, "fit": fit, "signal": signal, "warnings": warnings,
     }  # fmt: skip
     arguments = {key: v for key, v in options.items() if v is not None and v is not False}
     for setting in settings or ():

@@ -1,5 +1,7 @@
 """Sensors' settings, and levels that their signals cannot reach or cannot stay under."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from acvd.check.doubts.span import Doubts, Span
@@ -42,6 +44,11 @@ def _ends(channel: Channel) -> list[float]:
     return [volts * channel.gain + channel.bias for volts in channel.usable_volts]
 
 
+def _farthest_swing(rig: Rig) -> float:
+    """Of the mass on its two springs, when it accelerates at 60 m/s²."""
+    return max(60 * d.mass * (1 / d.lower_stiffness + 1 / d.upper_stiffness) for d in rig.dampers())
+
+
 def _sensor(rig: Rig, name: str, channel: Channel) -> Doubts:
     def key(setting: str) -> str:
         sensor = rig.sensors.get(channel.sensor or "")
@@ -51,6 +58,8 @@ def _sensor(rig: Rig, name: str, channel: Channel) -> Doubts:
     yield from _STUCK.doubt(key("stuck_time"), channel.stuck_time)
     full = max(map(abs, channel.range))
     if span := _FULL_SCALE.get(channel.unit):
+        if channel.unit == "m":  # a full-scale damper of a long period swings far
+            span = replace(span, high=max(span.high, _farthest_swing(rig)))
         yield from span.doubt(key("range"), full)
     within = Span(
         channel.unit, 0, full / 2, if_high="is so much of the range that it checks nothing"

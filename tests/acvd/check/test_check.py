@@ -79,7 +79,7 @@ def test_a_bad_sensor_is_named(device, kind, words):
 
 def test_motion_is_not_taken_for_noise_while_a_run_is_recorded():
     rig = ni_rig()
-    volts = (2.5 + np.random.default_rng(0).normal(0, 0.2, (2000, 24))).astype(np.float32)
+    volts = np.random.default_rng(0).normal(2.5, 0.2, (2000, len(rig.channels))).astype(np.float32)
     assert {f.status for f in judge_sensors(rig, volts, 1000, True, at_rest=False)} == {"ok"}
     assert "fail" in {f.status for f in judge_sensors(rig, volts, 1000, True)}
 

@@ -70,6 +70,7 @@ def test_what_design_writes_is_not_doubted(design):
         ("supervisor.stale_after", 500, "that old"),
         ("supervisor.valve_timeout", 300, "stuck valve"),
         ("sensors.servo.stuck_time", 1000, "dead sensor"),
+        ("sensors.table_position.range", [-625, 625], '"625 mm"'),
         ("sensors.laser.max_offset", 20, '"20 mm"'),
         ("sensors.laser.max_noise", 0.3, "checks nothing"),
         ("channels.table_accel_x.stuck_time", 0, "freeze"),
