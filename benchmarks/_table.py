@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import tomlkit
@@ -25,7 +26,8 @@ from sim.rig.settings import Fault
 
 TABLES = {10: 15, 25: 12, 40: 8}  # lag in ms, and the oil column in Hz
 _STILL = 0.5  # s before the signal
-_UNSTATED = ({}, {"unit": "m/s^2"}, {"unit": "m/s^2", "dt": 0.02})  # the size is set later
+# What a file may not say. Any unit will do, since the size is set later.
+_UNSTATED: tuple[dict[str, Any], ...] = ({}, {"unit": "g"}, {"unit": "g", "dt": 0.02})
 
 
 def table_rig(lag: int = 25, rate: int = 1000, gain: str = "0.11 g/V") -> Rig:
@@ -50,7 +52,7 @@ def motions_in(paths: Sequence[Path]) -> Iterator[Motion]:
         for channel in range(1, count + 1):
             for given in _UNSTATED if count <= 3 else _UNSTATED[:1]:
                 try:
-                    motion = load_motion(path, channel=str(channel), **given)  # type: ignore[arg-type]
+                    motion = load_motion(path, channel=str(channel), **given)
                 except InputError:
                     continue
                 if motion.duration >= 5 and np.ptp(motion.accel) > 0:

@@ -19,7 +19,7 @@ from daq.drive import Drive
 from sim.rig.settings import Fault
 
 SHARES = (1.0, 0.25, 0.05)
-FAULTS = {
+FAULTS: dict[str, dict[str, str | float]] = {
     "gain 0.5": {"kind": "table-gain", "value": 0.5},
     "gain 2": {"kind": "table-gain", "value": 2.0},
     "wrong sign": {"kind": "table-gain", "value": -1.0},

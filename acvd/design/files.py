@@ -63,6 +63,7 @@ def design_rig_text(design: AcvdDesign, *, ni: bool = False) -> str:
         friction=RigTemplate.friction * specimen.mass / SPECIMEN.mass,
         rubber_frequency=1 / math.sqrt(specimen.modes[0].period * specimen.modes[-1].period),
         terminals=Terminals() if ni else None,
+        table_position=len(design.modes) < _MOST_NI_MODES,
     )
     text = render_rig(template)
     parse_rig(text, "this design's rig file")

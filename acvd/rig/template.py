@@ -61,6 +61,7 @@ class RigTemplate:
     rubber_frequency: float = 0.57
     axes: tuple[str, ...] = ("x", "y")
     terminals: Terminals | None = None  # set: an NI rig
+    table_position: bool = True  # whether an NI rig measures it
 
 
 def render_rig(template: RigTemplate | None = None) -> str:
