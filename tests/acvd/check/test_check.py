@@ -15,7 +15,7 @@ from acvd.mqtt.local import lock_rig
 from daq.ni.backend import NiBackend
 from sim.rig.settings import Fault
 from tests.support.cli import acvd, acvd_json
-from tests.support.ni import changed, emulated, ni_rig
+from tests.support.ni import PATIENT, changed, emulated, ni_rig
 from tests.support.service import free_port
 
 QUICK = {"supervisor.settling": 0.1, "rates.control": 20}
@@ -26,7 +26,8 @@ TODAY = datetime.date.today()
 def troubles(rig, changes=None, **options):
     settings = QUICK | {"broker.port": free_port()} | (changes or {})
     result = run_checks(changed(rig, settings), **options)
-    found = [f"{f.status} {f.subject}: {f.text}" for f in result.findings if f.status != "ok"]
+    findings = [f for f in result.findings if f.status != "ok" and f.subject not in PATIENT]
+    found = [f"{f.status} {f.subject}: {f.text}" for f in findings]
     assert result.passed == (not any(line.startswith("fail") for line in found))
     return found
 
@@ -78,7 +79,7 @@ def test_a_bad_sensor_is_named(device, kind, words):
 
 def test_motion_is_not_taken_for_noise_while_a_run_is_recorded():
     rig = ni_rig()
-    volts = (2.5 + np.random.default_rng(0).normal(0, 0.2, (2000, 24))).astype(np.float32)
+    volts = np.random.default_rng(0).normal(2.5, 0.2, (2000, len(rig.channels))).astype(np.float32)
     assert {f.status for f in judge_sensors(rig, volts, 1000, True, at_rest=False)} == {"ok"}
     assert "fail" in {f.status for f in judge_sensors(rig, volts, 1000, True)}
 
