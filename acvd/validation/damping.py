@@ -87,7 +87,7 @@ class DamperModel:
         self.regression = Regression(self.misfit, band.cycle, np.array([0.005 * self.size]))
         self.priors = {
             **{self._names[m]: Prior(0, 2, -_RANGE, _RANGE) for m in np.unique(modes)},
-            "friction": Prior(specimen.friction, size / 2, 0),
+            "friction": Prior(min(specimen.friction, size / 2), size / 2, 0),
             "compliance": Prior(1 / specimen.series_stiffness, travel / size / 4, 0),
             "backlash": Prior(specimen.backlash, travel / 2, 0),
             "velocity_exponent": Prior(specimen.velocity_exponent, exponent_spread, 0.1, 2.5),
@@ -189,7 +189,7 @@ class DamperModel:
         for mode in np.unique(modes):
             rows = (modes == mode) & np.isfinite(self.velocity)
             if (speed := rms(self.velocity[rows])) > 0 and (load := rms(force[rows])) > 0:
-                load = max(load - self._specimen.friction, load / 2)
+                load = max(load - self.start["friction"], load / 2)
                 ratio = load / speed / self._specimen.damper.dampings[mode]
                 guess[self._names[mode]] = math.log(ratio)
         return guess

@@ -6,14 +6,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import tomlkit
 
 from acvd.rig.load import RigLike, parse_rig
 from acvd.rig.model import Rig
 from acvd.runs.decimate import Envelope
 from acvd.runs.run import Run, RunLike, as_run
+from acvd.validation.band import Band
 from acvd.validation.check import Estimate
-from acvd.validation.excerpt import strongest
+from acvd.validation.excerpt import Excerpt, strongest
 from acvd.validation.findings import Findings
 from acvd.validation.identify import NONLINEAR, fit_parts, identify
 from acvd.validation.model import AxisModel, Stretch, model_rig
@@ -54,6 +56,7 @@ class AxisFit:
     supported: list[str] = field(default_factory=list)
     unsupported: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    power_law: dict[str, float] | None = None  # of a damper alone in one mode: see ``_power_law``
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class Fit:
                         "undetermined",
                         "supported",
                         "unsupported",
-                        "notes",
+                        "notes", "power_law",
                         "errors_before",
                         "errors_after",
                     )
@@ -184,4 +187,27 @@ def _fit(model: AxisModel) -> AxisFit:
         supported=found.supported,
         unsupported=[name for name in NONLINEAR if name not in found.supported],
         notes=notes + glitch_notes(every),
+        power_law=_power_law(fits.damper[0].excerpt) if fits.damper and model.imposed else None,
     )
+
+
+def _power_law(excerpt: Excerpt) -> dict[str, float] | None:
+    """F = C·|v|^exponent and nothing else, as data sheets give it, and the share that it leaves.
+
+    With no spring, friction or delay to take up the loop's width, its exponent is another.
+    """
+    if np.ptp(excerpt.modes):
+        return None
+    band, signals = Band(excerpt.band.period / 4, excerpt.band.dt), excerpt.signals
+    force = np.where(excerpt.usable, signals["damper_force"], np.nan)[band.rows(len(excerpt.modes))]
+    speed = band.of(signals["damper_stroke"], 1)
+    known = np.isfinite(force + speed)
+    fits = {}
+    for exponent in np.arange(10, 251) / 100:
+        shape = np.copysign(np.abs(speed[known]) ** exponent, speed[known])
+        line = np.polyfit(shape, force[known], 1)
+        left = np.std(force[known] - np.polyval(line, shape)) / np.std(force[known])
+        fits[float(exponent)] = float(left), float(line[0])
+    best = min(fits, key=fits.__getitem__)
+    error, coefficient = fits[best]
+    return {"exponent": best, "coefficient": coefficient, "error": error, "linear_error": fits[1][0]}

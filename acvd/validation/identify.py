@@ -107,6 +107,11 @@ def identify(fits: Fits) -> Identified:
     given, result = unknowns(model.specimen, model.mode_names), Identified(model.specimen)
     for part, full in filter(None, (fits.rubber, fits.damper, fits.response)):
         held = {n: given[n] for n in full.free if n in given and not _wanted(model, full, n, given)}
+        if "friction" in full.free and full.error("friction") > given["friction"] / 10:
+            if (friction := full.values["friction"]) < min(full.error("friction"), given["friction"] - _SHOWN * full.error("friction")):
+                # Less than the rig file's, and it may be none: let it not blur the rest.
+                held["friction"] = values["friction"] = 0.0
+                result.estimates["friction"] = Estimate(0.0, friction + full.error("friction"), given["friction"])
         found = _again(part, full, held)
         if ramped := isinstance(part, DamperModel) and part.with_ramp(found):
             found = ramped

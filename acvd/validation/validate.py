@@ -190,7 +190,10 @@ def _assign_blame(validation: Validation, astray: dict[str, list[str]]) -> None:
                 name for name, weight in zip(calibration.names, weights, strict=False) if weight
             ]
             table.blamed += [f"{axis}.table"] * set(used).isdisjoint(found.blamed)
-    if times := [e.value for found in physics.axes.values() for e in found.switching.values()]:
+    # A log's modes may come from the voltages, and then the time of no command is known.
+    sources = validation.run.manifest["experiment"].get("mode_sources", {})
+    commanded = [f for axis, f in physics.axes.items() if sources.get(axis, "column") == "column"]
+    if times := [e.value for found in commanded for e in found.switching.values()]:
         by_force = f"by the force, the slowest in {max(times) * 1e3:.0f} ms"
         valves.finding = f"{valves.finding}; {by_force}" if valves.checked else by_force
         valves.checked = True

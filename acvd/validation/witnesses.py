@@ -29,8 +29,8 @@ def _sensors(model: AxisModel, quantity: str) -> tuple[str, ...]:
 def check_by_model(model: AxisModel, stretches: list[Stretch], found: Findings) -> None:
     """The rig file's model is too rough for more than a sign, or a signal that is not there."""
     sums = Follower(model, model.specimen, in_band=True).follow(stretches)
-    sums = {
-        q: s for q, s in sums.items() if _sensors(model, q) and s.difference > 0.1 * model.floors[q]
+    measured = len(sums)
+    sums = {q: s for q, s in sums.items() if _sensors(model, q) and s.difference > 0.1 * model.floors[q]
     }
     opposed = [q for q, s in sums.items() if s.correlation < _OPPOSED]
     for quantity in opposed:
@@ -38,7 +38,7 @@ def check_by_model(model: AxisModel, stretches: list[Stretch], found: Findings) 
         shown = [f"{quantity}_{model.axis}"] if quantity == "damper_force" else list(names)
         found.reversed_sensors += shown
         who = ", ".join(shown)
-        if len(opposed) == len(sums):
+        if len(opposed) == measured and not model.has("mass_accel", "mass_disp"):
             who = f"{model.input}_{model.axis}, or else of {who}"
         found.fail(f"wrong sign of {who}: it moves opposite to the model", names)
     for quantity in sums.keys() & {"mass_accel", "mass_disp"}:

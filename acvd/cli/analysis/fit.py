@@ -111,6 +111,11 @@ def _show(result: "Fit", tracks: list["PeriodTrack"]) -> None:
             "Not determined": found.undetermined,
         }
         lines = [f"{what} in {axis}: {', '.join(names)}" for what, names in lists.items() if names]
+        if law := found.power_law:
+            lines.append(
+                f"As a plain power law, as on a data sheet: an exponent of {law['exponent']:.2f}, "
+                f"which leaves {law['error']:.0%} (a linear law, {law['linear_error']:.0%})"
+            )
         out.print("\n".join([*lines, *(f"note: {n}" for n in found.notes), ""]), soft_wrap=True)
     for track in tracks:
         known = track.periods[np.isfinite(track.periods)]
