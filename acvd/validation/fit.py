@@ -75,7 +75,8 @@ class Fit:
                         "undetermined",
                         "supported",
                         "unsupported",
-                        "notes", "power_law",
+                        "notes",
+                        "power_law",
                         "errors_before",
                         "errors_after",
                     )
@@ -210,4 +211,9 @@ def _power_law(excerpt: Excerpt) -> dict[str, float] | None:
         fits[float(exponent)] = float(left), float(line[0])
     best = min(fits, key=fits.__getitem__)
     error, coefficient = fits[best]
-    return {"exponent": best, "coefficient": coefficient, "error": error, "linear_error": fits[1][0]}
+    return {
+        "exponent": best,
+        "coefficient": coefficient,
+        "error": error,
+        "linear_error": fits[1][0],
+    }

@@ -74,17 +74,14 @@ def fit_parts(
             plain = damper.fit()
             relieved = damper.with_relief(plain)
             fits.damper, fits.new_relief = (damper, relieved or plain), bool(relieved)
-    elif model.outputs and not model.imposed and not found.problems:
-        known = (
-            {n: fits.rubber[1].values[n] for n in _shared(fits.rubber[1])} if fits.rubber else {}
-        )
+    whole_rubber = fits.rubber and "upper" in fits.rubber[0].layers
+    if model.outputs and not (model.imposed or found.problems or (fits.damper and whole_rubber)):
+        given = unknowns(model.specimen, model.mode_names)
+        parts = [part[1] for part in (fits.rubber, fits.damper) if part]
+        known = {name: part.values[name] for part in parts for name in part.free if name in given}
         if (whole := ResponseModel(model, stretches, known)).enough:
             fits.response = whole, whole.fit()
     return fits
-
-
-def _shared(rubber: Solution) -> list[str]:
-    return [n for n in rubber.free if n in STIFFNESSES or n.startswith(("rubber_", "log_"))]
 
 
 @dataclass
@@ -96,9 +93,18 @@ class Identified:
     supported: list[str] = field(default_factory=list)  # of NONLINEAR
     oil_lag: float = 0.0
     force_delay: float = 0.0
+    unseen_friction: float = 0.0
 
     def follower(self, model: AxisModel, observer: Observer | None = None) -> Follower:
-        return Follower(model, self.specimen, True, self.oil_lag, self.force_delay, observer)
+        return Follower(
+            model,
+            self.specimen,
+            True,
+            self.oil_lag,
+            self.force_delay,
+            observer,
+            self.unseen_friction,
+        )
 
 
 def identify(fits: Fits) -> Identified:
@@ -108,10 +114,14 @@ def identify(fits: Fits) -> Identified:
     for part, full in filter(None, (fits.rubber, fits.damper, fits.response)):
         held = {n: given[n] for n in full.free if n in given and not _wanted(model, full, n, given)}
         if "friction" in full.free and full.error("friction") > given["friction"] / 10:
-            if (friction := full.values["friction"]) < min(full.error("friction"), given["friction"] - _SHOWN * full.error("friction")):
+            if (friction := full.values["friction"]) < min(
+                full.error("friction"), given["friction"] - _SHOWN * full.error("friction")
+            ):
                 # Less than the rig file's, and it may be none: let it not blur the rest.
                 held["friction"] = values["friction"] = 0.0
-                result.estimates["friction"] = Estimate(0.0, friction + full.error("friction"), given["friction"])
+                result.estimates["friction"] = Estimate(
+                    0.0, friction + full.error("friction"), given["friction"]
+                )
         found = _again(part, full, held)
         if ramped := isinstance(part, DamperModel) and part.with_ramp(found):
             found = ramped
@@ -132,6 +142,15 @@ def identify(fits: Fits) -> Identified:
             lag = np.average([found.values[k] for k in kinds], weights=weights) if kinds else 0
             result.oil_lag = max(0.0, float(lag) - found.values["valve_ramp"] / 2)
             result.force_delay = found.values["force_delay"]
+        elif isinstance(part, ResponseModel):
+            result.force_delay = found.values.get("delay.damper_force", 0.0)
+    if fits.rubber and "unseen_friction" in (layers := fits.rubber[1]).free:
+        unseen, error = layers.values["unseen_friction"], layers.error("unseen_friction")
+        if unseen > max(_SHOWN * error, 0.02 * model.floors["damper_force"]):
+            result.unseen_friction = unseen
+            values["friction"] = unseen + values.get("friction", 0.0)
+            error = math.hypot(error, fits.damper[1].error("friction") if fits.damper else 0)
+            result.estimates["friction"] = Estimate(values["friction"], error, given["friction"])
     usable = {n: v for n, v in values.items() if n not in STIFFNESSES or v > 0.01}
     specimen = changed(model.specimen, model.mode_names, usable)
     result.specimen = (

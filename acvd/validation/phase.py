@@ -59,6 +59,7 @@ class PhaseSearch:
         indices = np.empty((len(accel) // self.step + 1, self._state.indices.shape[1]))
         count = _run(self._model, self._state, accel, self._threshold, modes, indices)
         modes = np.concatenate([np.full(max(0, start), first_mode), modes[max(0, -start) :]])
+        modes = modes[: len(self._accel[:end])]  # a short log may end before the start
         return Trial(
             start, modes, start + self.window + self.step * np.arange(count), indices[:count]
         )

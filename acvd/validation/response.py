@@ -16,6 +16,8 @@ from daq.arrays import Floats
 from sim.rig.mechanics import Mechanics
 from sim.rig.specimen import SIGNALS, Specimen
 
+_FROM_NOTHING = ("rubber_hysteresis", "backlash", "compliance")
+
 
 @dataclass
 class Sums:
@@ -58,6 +60,7 @@ class Follower:
     oil_lag: float = 0.0  # s from a drive voltage's change
     force_delay: float = 0.0  # s
     observer: Observer | None = None
+    unseen_friction: float = 0.0  # N of the specimen's that the pressures do not show
     sums: dict[str, Sums] = field(default_factory=dict)  # by quantity
     worst: dict[int, float] = field(default_factory=dict)  # the error, by a stretch's first row
 
@@ -73,6 +76,9 @@ class Follower:
         model, band = self.model, self.model.band
         late = np.maximum(np.arange(len(stretch.modes)) - round(self.oil_lag / band.dt), 0)
         response = model.respond(self._mechanics, replace(stretch, modes=stretch.modes[late]))
+        if self.unseen_friction:
+            force = response[SIGNALS.index("damper_force")]
+            force -= np.clip(force, -self.unseen_friction, self.unseen_friction)
         if self.observer:
             self.observer(model, stretch, response)
         for quantity in model.outputs:
@@ -108,32 +114,38 @@ class ResponseModel:
         ]
         # Noise on the input rings through the model for several cycles.
         self.regression = Regression(self.misfit, 4 * band.cycle, 0.005 * np.array(sizes))
-        names, force = damping_names(model.mode_names), model.floors["damper_force"]
+        names = damping_names(model.mode_names)
+        force, length = model.floors["damper_force"], model.floors["damper_stroke"]
         priors = {
             **{names[m]: Prior(0, 1, -3, 3) for m in np.unique(excerpt.modes[comparable])},
             **dict.fromkeys(STIFFNESSES, Prior(1, 0.3, 0.05, 20)),
             "friction": Prior(specimen.friction, force / 3, 0),
             "rubber_hysteresis": Prior(specimen.rubber_hysteresis, 0.03, 0, 0.2),
             "rubber_beta": Prior(specimen.rubber_beta, 0.02 * band.period / math.pi, 0),
-            "backlash": Prior(specimen.backlash, model.floors["damper_stroke"] / 20, 0),
+            "backlash": Prior(specimen.backlash, length / 20, 0),
             "velocity_exponent": Prior(specimen.velocity_exponent, 0.05, 0.1, 2.5),
-            "response_delay": DELAY,
+            "compliance": Prior(1 / specimen.series_stiffness, length / force / 50, 0),
+            **{f"delay.{quantity}": DELAY for quantity in model.outputs},
         }
         self.priors = {name: prior for name, prior in priors.items() if name not in known}
-        self.start = unknowns(specimen, model.mode_names) | {"response_delay": 0.0} | known
+        self.start = dict.fromkeys(priors, 0.0) | unknowns(specimen, model.mode_names) | known
 
     def misfit(self, v: Values) -> Floats:
         model, band = self._model, self._model.band
         mechanics = Mechanics(changed(model.specimen, model.mode_names, v), band.dt)
         response = np.hstack([model.respond(mechanics, stretch) for stretch in self._stretches])
         rows = [
-            band.of(values, 0, v["response_delay"]) - band.of(response[SIGNALS.index(quantity)])
+            band.of(values, 0, v[f"delay.{quantity}"]) - band.of(response[SIGNALS.index(quantity)])
             for quantity, values in self._measured.items()
         ]
         return band.level(np.array(rows))
 
     def fit(self) -> Solution:
-        return self.regression.solve(self.priors, self.start)
+        """From a little of each imperfection: at none, some have no slope to follow."""
+        little = {n: self.priors[n].spread / 2 for n in _FROM_NOTHING if n in self.priors}
+        return self.regression.solve(
+            self.priors, self.start | {n: self.start[n] or v for n, v in little.items()}
+        )
 
     def use_of(self, mode: int, values: Values) -> tuple[float, bool]:
         """A mode's typical velocity in the fitted model, and whether it was well exercised."""

@@ -97,8 +97,9 @@ class _Piece:
             return False
         before = len(found.blamed)
         disputes = {q: bad for q in self._twins if (bad := self._dispute(q)) is not None}
-        for quantity in disputes.keys() & _SIGNS.keys():
-            self._settle(quantity, disputes, found)
+        for quantity in (q for q in _SIGNS if q in disputes):
+            if len(found.blamed) == before:
+                self._settle(quantity, disputes, found)
         if len(found.blamed) == before and self._closed:
             self._check_motion(found)
         for quantity in disputes.keys() - _SIGNS.keys() if len(found.blamed) == before else ():
@@ -174,8 +175,13 @@ class _Piece:
         if min(map(rms, each.values())) < 0.1 * rms(each[best[0]]) and not self._closed:
             witness = "its twin"
         elif quantity in _SIGNS and self._closed:
-            best = min(options, key=lambda own: self._misfit(quantity, own, disputes))
-            witness = f"its twin and {_OTHERS[quantity]}"
+            misfits = {own: self._misfit(quantity, own, disputes) for own in options}
+            best, witness = min(options, key=misfits.__getitem__), "its twin and the other sensors"
+            if misfits[best] > 0.75 * max(misfits.values()):  # then those are wrong too
+                before = len(found.blamed)
+                self._check_motion(found, blame_only=True)
+                if len(found.blamed) > before:
+                    return None
         elif quantity == "frame_disp" and self._closed:
             best, witness = min(options, key=self._strangeness), "its twin and the mass's inertia"
         else:
@@ -213,7 +219,7 @@ class _Piece:
         )
         return layers.strangeness() if layers and layers.enough else 1 / len(own)
 
-    def _check_motion(self, found: Findings) -> None:
+    def _check_motion(self, found: Findings, *, blame_only: bool = False) -> None:
         band = self._band
         terms, delays = self._aligned(self._twins)
         floor = sum(self._floor(q, 2 * (q == "mass_disp")) for q in _SIGNS) / 2
@@ -234,6 +240,8 @@ class _Piece:
         explains = rest < 0.5 * rms(left[bad if lasts else active])
         if explains and abs(gain - 1) > AGREEMENT * (0.5 if lasts else 1):
             found.misreads(self._twins[quantity], gain, _OTHERS[quantity])
+        elif blame_only:
+            return
         elif lasts:
             names = ", ".join(f"{q}_{self._model.axis}" for q in _SIGNS)
             text = f"{names} contradict each other, and no one of them explains it"
@@ -254,14 +262,18 @@ class _Piece:
         )
         free = stroke > 0.15 * model.floors["damper_stroke"] + 2 * model.specimen.backlash
         expected = min(model.specimen.damper.dampings) * stroke * math.tau / band.period
-        for name, area in (self._instruments.chambers or {f"damper_force_{model.axis}": 1}).items():
-            if name in self.raw:
-                size = abs(area) * band.size(band.level(band.of(self.raw[name])))
-                flat, alive = (
-                    free & seen for seen in (size < 0.02 * expected, size > 0.1 * expected)
-                )
-                if min(flat.sum(), alive.sum()) >= self._lasting:
-                    found.misreads([name], 0.0, "the damper's stroke, for part of the run")
+        areas = self._instruments.chambers or {f"damper_force_{model.axis}": 1.0}
+        sizes = {
+            name: abs(area) * band.size(band.level(band.of(self.raw[name])))
+            for name, area in areas.items()
+            if name in self.raw
+        }
+        for name, size in sizes.items():
+            other = np.max(list(sizes.values()), axis=0)
+            flat = free & (size < 0.02 * expected)
+            flat |= (other > 0.05 * model.floors["damper_force"]) & (size < 0.1 * other)
+            if min(flat.sum(), (~flat & (size > 0.1 * expected)).sum()) >= self._lasting:
+                found.misreads([name], 0.0, "the damper's stroke, for part of the run")
 
 
 def _plausible(delay: float) -> float:

@@ -180,6 +180,10 @@ def _assign_blame(validation: Validation, astray: dict[str, list[str]]) -> None:
     for axis, found in physics.axes.items():
         if set(astray[axis]) - set(found.blamed):
             valves.blamed.append(f"{axis}.valves")
+        elif astray[axis]:
+            valves.notes.append(
+                f"the valves of axis {axis} did switch: only their voltage was misread"
+            )
         for text, blamed in found.problems:
             check = valves if blamed == (f"{axis}.valves",) else physics
             check.problems.append(text)

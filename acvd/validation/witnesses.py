@@ -30,7 +30,8 @@ def check_by_model(model: AxisModel, stretches: list[Stretch], found: Findings) 
     """The rig file's model is too rough for more than a sign, or a signal that is not there."""
     sums = Follower(model, model.specimen, in_band=True).follow(stretches)
     measured = len(sums)
-    sums = {q: s for q, s in sums.items() if _sensors(model, q) and s.difference > 0.1 * model.floors[q]
+    sums = {
+        q: s for q, s in sums.items() if _sensors(model, q) and s.difference > 0.1 * model.floors[q]
     }
     opposed = [q for q, s in sums.items() if s.correlation < _OPPOSED]
     for quantity in opposed:
