@@ -57,6 +57,10 @@ class Specimen:
     relief_damping: float = math.inf  # N·s/m, of the open relief valve
     valve_ramp: float = 0.0  # s in which 1/c goes from one mode's to the next
 
+    @property
+    def linear_oil(self) -> bool:
+        return self.velocity_exponent == 1 and self.relief_force == math.inf
+
     def rubber(self) -> tuple[float, float]:
         """k₀, and Q in metres, for each N/m of a layer's secant stiffness."""
         if not self.rubber_hysteresis:

@@ -40,7 +40,7 @@ class Switch:
         where = f"{axis}, {self.before} to {self.after} at {self.at:.2f} s"
         if self.time is None:
             return [f"{where}: the force did not change"]
-        slow = f"{where}: took {self.time:.3g} s, more than {self.limit:g} s"
+        slow = f"{where}: took {self.time:.3g} s, more than {self.limit:.3g} s"
         return [] if self.passed else [slow]
 
 

@@ -47,7 +47,7 @@ class SwitchingResult:
                 name,
                 f"{s.before} to {s.after}",
                 cell(s.time, ".3f"),
-                f"{s.limit:g}",
+                f"{s.limit:.3g}",
                 f"{s.spike / 1e6:.2f}",
                 verdict_of(s.time, s.passed),
             ]
