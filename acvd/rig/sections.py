@@ -115,6 +115,7 @@ class Supervision(Section):
     recovery_wait: Period = 5.0
     restart_wait: Period = 2.0
     stale_after: Period = 0.5
+    service_timeout: Annotated[Period, Field(ge=0.5)] = 2.0  # of its silence, which stops the rig
     valve_timeout: Period = 0.3
 
 
