@@ -105,7 +105,7 @@ class State(Message):
     clock: float
     simulated: bool
     axes: dict[str, AxisState]
-    permit: bool
+    permit: bool  # the level of the line; see device.permit
     needs_reset: bool
     alarms: list[Alarm]
     experiment: Progress | None  # the present one, or else the last

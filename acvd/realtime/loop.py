@@ -2,11 +2,13 @@
 
 import math
 import time
+from collections.abc import Callable
 
 from acvd.realtime.link import Link
+from acvd.realtime.permit import Permit
 from acvd.realtime.priority import set_urgent
 from acvd.realtime.program import Program
-from acvd.realtime.protocol import Abort, Answer, Launch, Order, Quit
+from acvd.realtime.protocol import Abort, Answer, Arm, Launch, Order, Quit, Silence, Step
 from acvd.realtime.reporter import LONGEST, PERIOD, Reporter
 from acvd.realtime.runner import Runner
 from acvd.rig.model import Rig
@@ -17,17 +19,27 @@ from daq.errors import DeviceError
 
 class Loop:
     def __init__(
-        self, rig: Rig, launch: Launch, supervisor: Supervisor, backend: Backend, link: Link
+        self,
+        rig: Rig,
+        launch: Launch,
+        supervisor: Supervisor,
+        backend: Backend,
+        link: Link,
+        on_stop: Callable[[str], None] = lambda _: None,
     ) -> None:
         self._rig, self._supervisor, self._backend, self._link = rig, supervisor, backend, link
         self._rate = supervisor.config.sample_rate
         self._simulated = rig.device.kind == "simulated"
         self._on_demand = launch.on_demand and self._simulated
+        if launch.stop:
+            supervisor.apply(Action("stop", cause=launch.stop))
+            supervisor.events()  # it happened earlier, so it is no fault of the next run's
         if launch.fault:
             away = max(0.0, time.perf_counter() - launch.lost_at)
             supervisor.skip_to(launch.first_sample + int(away * self._rate))
             supervisor.apply(launch.fault)
-        self._reporter = Reporter(supervisor, link)
+        self._reporter = Reporter(supervisor, link, on_stop)
+        self._permit = Permit(rig.device, supervisor)
         self._runner: Runner | None = None
         self._stop_pressed = False
         self._quit_at = math.inf  # a sample number
@@ -44,6 +56,7 @@ class Loop:
                     self._lose_device(str(error))
         finally:
             self._backend.close()
+        self._reporter.permit = self._reporter.armed = False
         if self._runner:
             self._runner.finish()
         self._reporter.flush()
@@ -62,6 +75,7 @@ class Loop:
         if not self._reporter.device_open:
             self._reopen()
         elif self._on_demand and not self._runner:
+            self._write()
             self._reporter.flush()
             time.sleep(PERIOD)
         else:
@@ -80,7 +94,7 @@ class Loop:
             self._inspect(block)
         decisions = supervisor.process(block.volts)
         try:
-            self._backend.write(supervisor.relays, supervisor.healthy)
+            self._write()
         finally:  # the supervisor has taken these samples, so replay needs them
             age = block.late + block.backlog / self._rate
             self._reporter.add(block.volts, decisions, age + time.perf_counter() - began)
@@ -92,6 +106,13 @@ class Loop:
             return 0
         longest = min(LONGEST / 2, self._rig.supervisor.valve_timeout / 4)
         return min(block.backlog, math.ceil(longest * self._rate))
+
+    def _write(self) -> None:
+        permit, reporter = self._permit.level(), self._reporter
+        reporter.permit, reporter.armed = False, self._permit.armed
+        if reporter.device_open:
+            self._backend.write(self._supervisor.relays, permit)
+            reporter.permit = getattr(self._backend, "permit", permit)  # it may hold the line low
 
     def _inspect(self, block: Block) -> None:
         supervisor, behind = self._supervisor, block.backlog / self._rate
@@ -105,6 +126,7 @@ class Loop:
             supervisor.apply(Action("bad-measurement", cause=cause))
         if self._runner and supervisor.failed:  # now, since fail-safe may end within this block
             self._runner.cut_short("fault", supervisor.causes[0])
+        self._permit.level()  # for the same reason
 
     def _obey(self, number: int, order: Order) -> None:
         refusal = None
@@ -112,11 +134,17 @@ class Loop:
             if isinstance(order, Action):
                 self._act(order)
             elif isinstance(order, Program):
-                self._start(order)
+                self._start(order, 0.0)
+            elif isinstance(order, Step):
+                self._start(order.program, order.next_within)
+            elif isinstance(order, Arm):
+                self._arm(order.seconds)
             elif isinstance(order, Quit):
                 self._quit(order)
-            elif isinstance(order, Abort) and self._runner:
-                self._runner.cut_short("aborted", order.cause)
+            elif isinstance(order, Abort):
+                self._abort(order.cause)
+            elif isinstance(order, Silence):
+                self._stop_for_silence(order.seconds)
         except Refused as error:
             refusal = str(error)
         except DeviceError as error:
@@ -134,17 +162,38 @@ class Loop:
         if action.name in ("zero", "reset") and self._runner:
             raise Refused("wait until the experiment has ended")
         self._supervisor.apply(action)
-        if self._reporter.device_open:
-            self._backend.write(self._supervisor.relays, self._supervisor.healthy)
+        self._write()
 
-    def _start(self, program: Program) -> None:
+    def _arm(self, seconds: float) -> None:
+        if seconds and (self._runner or self._quit_at < math.inf):
+            raise Refused("an experiment is already running")
+        self._permit.arm(seconds)
+        self._write()
+
+    def _start(self, program: Program, next_within: float) -> None:
         if self._runner or self._quit_at < math.inf:
             raise Refused("an experiment is already running")
+        self._permit.require_armed()
         self._runner = Runner(program, self._supervisor, self._backend, self._reporter)
+        self._permit.spend_on(self._runner, next_within)
         self._set_speed(program.speed)
+        self._write()
+
+    def _abort(self, cause: str) -> None:
+        self._permit.disarm()
+        if self._runner and not self._runner.finished:
+            self._runner.cut_short("aborted", cause)
+        self._write()
+
+    def _stop_for_silence(self, seconds: float) -> None:
+        # A simulated clock that does not keep real time waits for the service.
+        waits = self._reporter.speed > 1 or (self._on_demand and not self._runner)
+        if not (waits or self._supervisor.latched or self._quit_at < math.inf):
+            self._act(Action("stop", cause=f"the service was silent for {seconds:g} s"))
 
     def _quit(self, order: Quit) -> None:
         self._quit_at = min(self._quit_at, self._supervisor.sample)
+        self._reporter.quit_causes += (order.cause,)
         if self._runner:
             self._runner.cut_short("aborted", order.cause)
             self._act(Action("stop", cause=order.cause))
@@ -162,6 +211,7 @@ class Loop:
         if cause != self._device_error:
             self._supervisor.apply(Action("device-fault", cause=cause))
         self._device_error, self._reporter.device_open = cause, False
+        self._write()  # nothing is written, but any arming ends
         self._reporter.flush()
         self._backend.close()
         self._retry_at = time.perf_counter() + self._rig.supervisor.restart_wait

@@ -1,11 +1,14 @@
 """The control process: ``python -m acvd.realtime.process``, started by the service."""
 
+import contextlib
 import gc
 import os
 import pickle
 import signal
 import sys
 import traceback
+from dataclasses import replace
+from pathlib import Path
 
 from acvd.launch.child import parent_pipes
 from acvd.realtime.backend import new_backend
@@ -13,12 +16,26 @@ from acvd.realtime.link import Link
 from acvd.realtime.loop import Loop
 from acvd.realtime.priority import set_urgent
 from acvd.realtime.protocol import Failure, Launch, Quit
+from acvd.realtime.standing import Keeper, read_standing, standing, standing_file
 from acvd.rig.load import parse_rig
 from acvd.rig.supervisor import build_supervisor
 from daq.errors import DeviceError, InputError
 
+_TO_WRITE = 30.0  # s
 
-def _control(launch: Launch, link: Link) -> None:
+
+def _recall_stop(keeper: Keeper, services_file: Path) -> str:
+    """The cause of the stop that stands. Where none can be kept, one may have been lost."""
+    stop = read_standing(keeper.path).stop or read_standing(services_file).stop
+    keeper.keep(standing(stop))
+    if keeper.wait(_TO_WRITE) or stop:
+        return stop
+    stop = f"a stop may have been lost: {keeper.trouble or f'{keeper.path} is not being written'}"
+    keeper.keep(standing(stop))
+    return stop
+
+
+def _control(launch: Launch, link: Link, at_exit: contextlib.ExitStack) -> None:
     rig = parse_rig(launch.rig, "the rig file")
     backend = new_backend(rig)
     # This first opening sets the outputs low and learns the true rate. Everything slow is then
@@ -34,7 +51,15 @@ def _control(launch: Launch, link: Link) -> None:
     device = launch.device or device
     supervisor = build_supervisor(rig, device.rate, device.simulated)
     supervisor.warm_up()
-    loop = Loop(rig, launch, supervisor, backend, link)
+    if rig.device.kind == "simulated":
+        loop = Loop(rig, launch, supervisor, backend, link)
+    else:
+        keeper = Keeper(standing_file(rig, device, "control"))
+        at_exit.callback(keeper.close)
+        stop = _recall_stop(keeper, standing_file(rig, device, "service"))
+        launch = replace(launch, stop=stop)
+        loop = Loop(rig, launch, supervisor, backend, link, lambda s: keeper.keep(standing(s)))
+    link.expect_heartbeat(rig.supervisor.service_timeout)
     gc.collect()
     gc.freeze()
     sys.setswitchinterval(0.0002)
@@ -55,7 +80,8 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):
         signal.signal(number, lambda *_: link.orders.append(quit_order))
     try:
-        _control(launch, link)
+        with contextlib.ExitStack() as at_exit:
+            _control(launch, link, at_exit)
     except (DeviceError, InputError) as error:
         link.send(Failure(str(error), isinstance(error, InputError)))
     except Exception as error:

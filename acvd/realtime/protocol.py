@@ -17,10 +17,26 @@ class Launch:
     first_sample: int = 0
     fault: Action | None = None
     lost_at: float = 0.0  # on time.perf_counter, which all processes share
+    stop: str = ""  # the cause of one that was kept on disk
+
+
+@dataclass(frozen=True)
+class Arm:
+    seconds: float  # within which one program may start; 0 withdraws an arming that is unused
+
+
+@dataclass(frozen=True)
+class Step:
+    """A program that another is to follow, on the same arming."""
+
+    program: Program
+    next_within: float  # s after its end
 
 
 @dataclass(frozen=True)
 class Abort:
+    """Ends any program, and any arming."""
+
     cause: str
 
 
@@ -29,7 +45,19 @@ class Quit:
     cause: str
 
 
-Order = Action | Program | Abort | Quit
+@dataclass(frozen=True)
+class Heartbeat:
+    """From the service's event loop. It is not answered."""
+
+
+@dataclass(frozen=True)
+class Silence:
+    """The link's own order, when the heartbeat has stopped."""
+
+    seconds: float
+
+
+Order = Action | Arm | Program | Step | Abort | Quit | Silence
 
 
 @dataclass(frozen=True)
@@ -59,3 +87,7 @@ class Report:
     speed: float
     device_open: bool
     after_loss: bool = False  # earlier reports were dropped
+    permit: bool = False  # the level of the line
+    armed: bool = False
+    stop: str = ""  # the cause of a latched fail-safe, unless it is only that of a shutdown
+    quit_causes: tuple[str, ...] = ()  # of the stops that belong to a shutdown

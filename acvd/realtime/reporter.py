@@ -1,6 +1,7 @@
 """Gathers the loop's samples, decisions and events into reports."""
 
 import time
+from collections.abc import Callable
 from typing import Unpack
 
 import numpy as np
@@ -18,9 +19,15 @@ LONGEST = 0.5  # s of samples in one
 
 
 class Reporter:
-    def __init__(self, supervisor: Supervisor, link: Link) -> None:
+    def __init__(
+        self, supervisor: Supervisor, link: Link, on_stop: Callable[[str], None] = lambda _: None
+    ) -> None:
+        """``on_stop`` is told of each change of ``stop``, and must not wait."""
         self.speed = 1.0
-        self.device_open = False
+        self.device_open = self.permit = self.armed = False
+        self.stop = supervisor.causes[0] if supervisor.latched else ""
+        self.quit_causes: tuple[str, ...] = ()
+        self._on_stop = on_stop
         self._supervisor, self._link = supervisor, link
         config = supervisor.config
         self._no_volts = np.empty((0, len(config.channels)), dtype=np.float32)
@@ -58,6 +65,7 @@ class Reporter:
             events=self._events + events_of(supervisor),
             snapshot=self._snapshot,
         )
+        self._follow_stop(batch.events)
         latencies = self._latencies
         self._begin()
         states, modes = (
@@ -75,10 +83,23 @@ class Reporter:
                 latched=supervisor.latched,
                 speed=self.speed,
                 device_open=self.device_open,
+                permit=self.permit and self.device_open,
+                armed=self.armed,
+                stop=self.stop,
+                quit_causes=self.quit_causes,
             )
         )
         if self.speed > 1:
             self._link.wait_for_room()
+
+    def _follow_stop(self, events: list[Event]) -> None:
+        stop = ""
+        if self._supervisor.latched:
+            causes = (event["cause"] for event in events if event.get("recovery") == "reset")
+            stop = self.stop or next((c for c in causes if c not in self.quit_causes), "")
+        if stop != self.stop:
+            self.stop = stop
+            self._on_stop(stop)
 
     def _begin(self) -> None:
         self._first = self._supervisor.sample

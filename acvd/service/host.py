@@ -6,7 +6,7 @@ import time
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
-from acvd.realtime.protocol import Answer, Failure, Launch, Order, Quit, Report
+from acvd.realtime.protocol import Answer, Failure, Heartbeat, Launch, Order, Quit, Report
 from acvd.rig.model import Rig
 from acvd.service.pipes import Child
 from controller.supervisor.states import FAIL_SAFE
@@ -18,6 +18,7 @@ from daq.recording.events import Event
 _TICK = 0.25  # s. Silence is counted in ticks, so that a pause of the service is not blamed on it
 _TO_LAUNCH = 600.0  # s; the first start on a PC compiles the controller
 _TO_REOPEN = 60.0
+_BEAT = 0.1  # s
 
 
 class ControlHost:
@@ -35,7 +36,7 @@ class ControlHost:
         self._child: Child | None = None
         self._numbers = itertools.count(1)
         self._waiting: dict[int, asyncio.Future[str | None]] = {}
-        self._unconfirmed_stop: Action | None = None
+        self.unconfirmed_stop: Action | None = None
         self._quitting = False
 
     async def run(self) -> None:
@@ -43,12 +44,14 @@ class ControlHost:
         while not self._quitting:
             self._child = child = Child()
             child.send(self._launch)
+            beating = asyncio.ensure_future(_beat(child))
             try:
                 failure = await self._supervise(child)
             except Exception:
                 await child.dismiss("the service failed")
                 raise
             finally:
+                beating.cancel()
                 was_alive, self.alive, self._child = self.alive, False, None
                 await child.end()
                 for answer in self._waiting.values():
@@ -64,7 +67,7 @@ class ControlHost:
     async def order(self, order: Order) -> None:
         """Returns once the control process has obeyed. Raises Refused."""
         stop = order if isinstance(order, Action) and order.name == "stop" else None
-        self._unconfirmed_stop = stop or self._unconfirmed_stop
+        self.unconfirmed_stop = stop or self.unconfirmed_stop
         if not (self.alive and self._child):
             if stop:
                 return  # the next control process gets it before anything else
@@ -73,10 +76,15 @@ class ControlHost:
         self._waiting[number] = answer = asyncio.get_running_loop().create_future()
         self._child.send((number, order))
         refusal = await asyncio.shield(answer)
-        if refusal is None and stop is self._unconfirmed_stop:
-            self._unconfirmed_stop = None
+        if refusal is None and stop is self.unconfirmed_stop:
+            self.unconfirmed_stop = None
         if refusal:
             raise Refused(refusal)
+
+    def post(self, order: Order) -> None:
+        """Without waiting for an answer. It is dropped if there is no control process."""
+        if self._child and self.alive:
+            self._child.send((0, order))
 
     def quit(self, cause: str) -> None:
         self._quitting = True
@@ -109,12 +117,12 @@ class ControlHost:
                 self._launch, timeout = replace(self._launch, device=message), _TO_REOPEN
                 self.alive = True
                 self._on_device(message)
-                if self._unconfirmed_stop:
-                    child.send((0, self._unconfirmed_stop))
+                if self.unconfirmed_stop:
+                    child.send((0, self.unconfirmed_stop))
             elif isinstance(message, Failure):
                 failure = message
             if self.latest and self.latest.latched and not self._waiting:
-                self._unconfirmed_stop = None
+                self.unconfirmed_stop = None
         return Failure(f"the control process froze for {timeout:.0f} s, and was ended")
 
     async def _report_exit(self, last: Report, cause: str) -> None:
@@ -153,5 +161,14 @@ class ControlHost:
             relays=[False] * len(last.relays),
             speed=1.0,
             device_open=False,
+            permit=False,
+            armed=False,
         )
         await self._on_report(self.latest)
+
+
+async def _beat(child: Child) -> None:
+    """From the event loop, which is what a stop has to pass through."""
+    while True:
+        child.send(Heartbeat())
+        await asyncio.sleep(_BEAT)

@@ -37,6 +37,8 @@ async def watch_recordings(live: LiveRig) -> None:
         recorders = filter(None, [live.capture.current, *live.capture.closing])
         live.warn_while("disk", next(filter(None, (r.trouble for r in recorders)), ""))
         live.warn_while("journal", live.logbook.trouble)
+        live.remember()
+        live.warn_while("memory", live.memory.trouble)
         step = time.time() - time.monotonic() - lead
         lead += step
         cause = f"the PC's clock stepped by {step:+.0f} s; runs are timed by the device, not by it"

@@ -15,6 +15,7 @@ from acvd.service.recording.capture import Capture
 from acvd.service.status.alarms import Alarms
 from acvd.service.status.display import Display
 from acvd.service.status.logbook import Logbook
+from acvd.service.status.memory import Memory
 from acvd.service.status.monitor import Monitor
 from daq.backend import DeviceInfo
 from daq.recording.events import Details, Event, Kind
@@ -33,6 +34,8 @@ class LiveRig:
         self.ready = asyncio.Event()
         self.host = ControlHost(rig, data is None, self._on_device, self._on_report)
         self.alarms = Alarms()
+        self.memory = Memory(self.alarms, faults_only=data is None)
+        self.latched_since_start = False
         self.monitor = Monitor(rig)
         self.logbook = Logbook(rig.name, data and data / JOURNAL)
         self.on_report: list[Callable[[Report], None]] = []
@@ -53,6 +56,7 @@ class LiveRig:
         event: Event = {"sample": 0, "kind": kind, **details}  # the sample is set then
         self._unrecorded = [*self._unrecorded[-1000:], event]
         self._enter(event, self.clock)
+        self.remember()
 
     def warn_while(self, key: str, cause: str) -> None:
         """Raise a warning if there is a cause, and clear it if there is none."""
@@ -61,8 +65,15 @@ class LiveRig:
         elif not cause and self.alarms.is_active(key):
             self.tell("cleared", key=key)
 
-    def _enter(self, event: Event, clock: float) -> None:
-        self.alarms.follow(event)
+    def remember(self) -> None:
+        """Have the stop and the alarms that stand now kept on disk."""
+        if self.ready.is_set():
+            unconfirmed = self.host.unconfirmed_stop
+            self.memory.keep(self.report.stop or (unconfirmed.cause if unconfirmed else ""))
+
+    def _enter(self, event: Event, clock: float, alarming: bool = True) -> None:
+        if alarming:
+            self.alarms.follow(event)
         if entry := self.logbook.enter(event, clock):
             for listener in self.on_event:
                 listener(entry)
@@ -72,15 +83,26 @@ class LiveRig:
             self.device = device
             self.capture = Capture(self.rig, device, self.data and self.data / RUNS)
             self.display = Display(self.rig, device)
+            self.memory.open(self.rig, device)
             for number, warning in enumerate(device.warnings, 1):
                 self.warn_while(f"device-{number}", warning)
 
     async def _on_report(self, report: Report) -> None:
         batch = report.batch
-        self.report = report
+        first = not self.ready.is_set()
+        stop_before, self.report = "" if first else self.report.stop, report
+        latches = [event["cause"] for event in batch.events if event.get("recovery") == "reset"]
+        self.latched_since_start |= bool(latches)
+        kept = "" if stop_before or report.stop in latches else report.stop  # it has no event
+        if first:
+            self.memory.recall(kept)
         self.ready.set()
+        if kept:
+            self._announce(kept)
         for event in batch.events:
-            self._enter(event, event["sample"] / self.device.rate)
+            shutdown = event["kind"] == "fault" and event["cause"] in report.quit_causes
+            self._enter(event, event["sample"] / self.device.rate, alarming=not shutdown)
+        self.remember()
         if report.after_loss:
             self.warn_while("backlog", "the service fell behind, and samples were not recorded")
             self.warn_while("backlog", "")
@@ -96,3 +118,10 @@ class LiveRig:
             listener(report)
         if report.speed > 1 and self.capture.current:
             await self.capture.current.wait_for_room()
+
+    def _announce(self, cause: str) -> None:
+        """A stop that the control process found on disk."""
+        listed = any(alarm.cause == cause for alarm in self.alarms.listed())
+        event: Event = {"sample": 0, "kind": "fault", "key": "stop", "cause": cause}
+        event["recovery"] = "reset"
+        self._enter(event, self.clock, alarming=not listed)

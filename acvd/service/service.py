@@ -20,7 +20,6 @@ from acvd.service.inspection import Inspection
 from acvd.service.live_rig import LiveRig
 from acvd.service.playing.sequencer import Sequencer
 from acvd.service.publisher import Publisher
-from controller.supervisor.states import FAIL_SAFE, STARTUP
 
 _TO_CLOSE = 60.0  # s for a slow disk to take the last run
 
@@ -33,7 +32,9 @@ class Service:
         self.live = live = LiveRig(rig, data)
         self.sequencer = Sequencer(live)
         self.handlers = Handlers(live, self.sequencer, self._check)
-        self.receiver = CommandReceiver(live, secret, self.handlers.execute)
+        self.receiver = CommandReceiver(
+            live, secret, self.handlers.execute, self.handlers.starter.abandon
+        )
         self.publisher = Publisher(live, self.receiver, self.status, self.state)
         self._inspection = Inspection(live, self.publisher)
         self._tasks: list[asyncio.Task[Any]] = []
@@ -95,13 +96,13 @@ class Service:
             clock=live.clock,
             simulated=live.device.simulated,
             axes=live.monitor.axes(report),
-            permit=report.states[0] not in (STARTUP, FAIL_SAFE),
+            permit=report.permit,
             needs_reset=report.latched,
             alarms=live.alarms.listed(),
             experiment=self.sequencer.progress,
             recording=live.name_of(recording) if recording else None,
             operator=self.handlers.authority.operator,
-            armed=self.handlers.authority.armed,
+            armed=report.armed,
             health=live.monitor.health(report),
         )
 
@@ -147,4 +148,6 @@ class Service:
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
+        live.remember()
+        live.memory.close()
         live.logbook.close()

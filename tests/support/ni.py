@@ -13,7 +13,12 @@ from sim.emulator.server import Emulator
 
 PROFILES = tuple(TERMINALS)
 # Tests assert states, not times, so nothing may expire merely because the machine is busy.
-PATIENT = {"device.watchdog": 30, "device.read_timeout": 10, "supervisor.stale_after": 30}
+PATIENT = {
+    "device.watchdog": 30,
+    "device.read_timeout": 10,
+    "supervisor.stale_after": 30,
+    "supervisor.service_timeout": 60,
+}
 
 
 def edited(text, changes):

@@ -23,6 +23,7 @@ QUICK = {
     "recording.after": 0.5,
     "table.max_displacement": 100,  # a sine that starts from rest drifts
     "device.read_timeout": 30,  # so that a busy machine is not taken for a frozen controller
+    "supervisor.service_timeout": 60,  # nor for a silent service
 }
 
 

@@ -1,31 +1,24 @@
-"""Who has control of the rig, and whether they have armed it."""
+"""Who has control of the rig."""
 
 import time
 
 from controller.supervisor.supervisor import Refused
 
 LEASE = 600.0  # s without a command or an experiment, after which control lapses
-ARMED_FOR = 60.0  # s
 
 
 class Authority:
     def __init__(self) -> None:
         self._operator: str | None = None
-        self._until = self._armed_until = 0.0
+        self._until = 0.0
 
     @property
     def operator(self) -> str | None:
         return self._operator if time.monotonic() < self._until else None
 
-    @property
-    def armed(self) -> bool:
-        return self.operator is not None and time.monotonic() < self._armed_until
-
     def claim(self, sender: str, force: bool = False) -> None:
         if self.operator not in (None, sender) and not force:
             raise Refused(f"{self.operator} has control: ask them to release it, or take over")
-        if self.operator != sender:
-            self.disarm()
         self._operator, self._until = sender, time.monotonic() + LEASE
 
     def renew(self) -> None:
@@ -34,9 +27,3 @@ class Authority:
 
     def release(self) -> None:
         self._until = 0.0
-
-    def arm(self) -> None:
-        self._armed_until = time.monotonic() + ARMED_FOR
-
-    def disarm(self) -> None:
-        self._armed_until = 0.0

@@ -8,19 +8,20 @@ from pydantic import Field
 
 from acvd.mqtt.commands import Command
 from acvd.mqtt.messages import Reply
-from acvd.service.commands.authority import ARMED_FOR, Authority
-from acvd.service.commands.starter import Starter, Warned
+from acvd.service.commands.authority import Authority
+from acvd.service.commands.starter import ARMED_FOR, Starter, Warned
 from acvd.service.live_rig import LiveRig
 from acvd.service.playing.sequencer import Sequencer
 from controller.supervisor.supervisor import Action, Refused
 from daq.errors import InputError
 from daq.settings import Section, validate
 
-_OPEN_TO_ALL = ("stop", "abort", "note", "take")
+_OPEN_TO_ALL = ("stop", "abort", "disarm", "note", "take")
 _UNCONFIRMED = (
     "so the watchdog must drop the outputs: use the emergency stop. "
     "The rig will restart in fail-safe"
 )
+_TO_CONFIRM = 2.0  # s
 
 
 class _Axis(Section):
@@ -66,7 +67,7 @@ class Handlers:
             if name not in _OPEN_TO_ALL:
                 self.authority.claim(sender)
             arguments: Any = command.arguments
-            if name not in ("start", "stop"):  # no slip in its arguments may hold up a stop
+            if name not in ("start", "stop", "abort", "disarm"):  # no slip may hold up a stop
                 arguments = validate(_ARGUMENTS.get(name, Section), arguments, name)
             message = await getattr(self, f"_{name}")(sender, arguments)
             reply = Reply(id=command.id, ok=True, message=message)
@@ -88,27 +89,53 @@ class Handlers:
         return reply
 
     async def _stop(self, sender: str, _: Any) -> str:
-        cause = f"stopped by {sender}"
-        self.authority.disarm()
+        cause, live = f"stopped by {sender}", self._live
         self._sequencer.cancel(cause)
         try:
-            async with asyncio.timeout(2):
-                await self._live.host.order(Action("stop", cause=cause))
+            async with asyncio.timeout(_TO_CONFIRM):
+                await live.host.order(Action("stop", cause=cause))
         except (TimeoutError, Refused):
             raise Refused(f"the control process has not confirmed it, {_UNCONFIRMED}") from None
-        if not (self._live.host.alive and self._live.report.device_open):
+        finally:
+            live.remember()
+        reached = live.host.alive and live.report.device_open
+        kept = await live.memory.written()
+        if not reached:
             raise Refused(f"the device cannot be reached, {_UNCONFIRMED}")
-        return "the rig is in fail-safe"
+        return "the rig is in fail-safe" + ("" if kept else ", but the disk has not taken the stop")
 
     async def _start(self, sender: str, arguments: dict[str, Any]) -> str:
         return await self.starter.start(sender, arguments)
 
     async def _abort(self, sender: str, _: Any) -> str:
-        self.authority.disarm()
-        await self._sequencer.abort(f"by {sender}")
-        if self._live.device.plays and not self._sequencer.triggered:
-            return "the experiment is aborted"
-        return "the experiment is aborted, but the table has its own controller: stop it there"
+        if ended := await self._end_everything(f"by {sender}"):
+            return ended
+        raise Refused("no experiment is running")
+
+    async def _disarm(self, sender: str, _: Any) -> str:
+        ended, device = await self._end_everything(f"disarmed by {sender}"), self._live.rig.device
+        stays = (
+            self.starter.needs_arming and device.permit == "healthy" and self._live.report.permit
+        )
+        permit = 'the permit stays high, as device.permit is "healthy"' if stays else ""
+        return "; ".join(filter(None, ["disarmed", ended, permit]))
+
+    async def _end_everything(self, cause: str) -> str:
+        """Says what became of the experiment, if there was one."""
+        sequencer = self._sequencer
+        busy, begun = sequencer.busy, sequencer.progress and sequencer.progress.phase != "preparing"
+        try:
+            async with asyncio.timeout(_TO_CONFIRM):
+                await sequencer.abort(cause)
+        except (TimeoutError, Refused):
+            raise Refused(
+                "the control process has not confirmed it: use the emergency stop"
+            ) from None
+        if not busy or sequencer.completed:
+            return ""
+        if begun and (sequencer.triggered or not self._live.device.plays):
+            return "the experiment is aborted, but the table has its own controller: stop it there"
+        return "the experiment is aborted"
 
     async def _hold(self, _: str, hold: _Hold) -> str:
         await self._live.host.order(Action("hold", hold.axis, hold.mode))
@@ -138,20 +165,27 @@ class Handlers:
 
     async def _arm(self, *_: Any) -> str:
         self.starter.require_ready()
-        self.authority.arm()
+        await self.starter.arm()
+        if not self._live.report.armed:
+            raise Refused("the arming was ended at once, by a fault or another command")
         return f"armed for one start within {ARMED_FOR:g} s"
 
-    async def _disarm(self, *_: Any) -> str:
-        self.authority.disarm()
-        return "disarmed"
-
     async def _take(self, sender: str, take: _Take) -> str:
+        before = self.authority.operator
         self.authority.claim(sender, take.force)
-        return f"{sender} has control"
+        if before in (None, sender):
+            return f"{sender} has control"
+        return f"{sender} has control{self._hand_over(f'{sender} took control')}"
 
-    async def _release(self, *_: Any) -> str:
+    async def _release(self, sender: str, _: Any) -> str:
         self.authority.release()
-        return "nobody has control"
+        return f"nobody has control{self._hand_over(f'{sender} released control')}"
+
+    def _hand_over(self, cause: str) -> str:
+        """An arming is its operator's own. A test that has begun is not ended unasked."""
+        self.starter.withdraw_arming(cause)
+        goes_on = self._sequencer.busy and not self._sequencer.cancelled
+        return "; the experiment goes on, unless it is aborted" if goes_on else ""
 
     async def _check(self, *_: Any) -> str:
         return await self._run_checks()

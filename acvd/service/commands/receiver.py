@@ -16,10 +16,16 @@ _COMPLAIN_EVERY = 5.0  # s, so that a flood cannot fill the journal
 
 class CommandReceiver:
     def __init__(
-        self, live: LiveRig, secret: str, execute: Callable[[Command], Awaitable[Reply]]
+        self,
+        live: LiveRig,
+        secret: str,
+        execute: Callable[[Command], Awaitable[Reply]],
+        abandon: Callable[["asyncio.Task[Reply]"], None],
     ) -> None:
+        """``abandon`` is given a command's task when its sender stops waiting for the reply."""
         self.instance = uuid.uuid4().hex
         self._live, self._secret, self._execute = live, secret, execute
+        self._abandon = abandon
         self._started = time.monotonic()
         self._replies: OrderedDict[str, asyncio.Task[Reply]] = OrderedDict()
         self._complained = -_COMPLAIN_EVERY
@@ -47,7 +53,12 @@ class CommandReceiver:
             self._replies[command.id] = asyncio.ensure_future(self._execute(command))
             if len(self._replies) > _REMEMBERED:
                 self._replies.popitem(last=False)
-        return sign_reply(await asyncio.shield(self._replies[command.id]), self._secret)
+        executing = self._replies[command.id]
+        try:
+            return sign_reply(await asyncio.shield(executing), self._secret)
+        except asyncio.CancelledError:
+            self._abandon(executing)
+            raise
 
     def _objection(self, command: Command) -> str | None:
         if command.rig != self._live.rig.name:

@@ -7,7 +7,7 @@ from typing import Any
 
 from acvd.experiments.experiment import Experiment
 from acvd.home import MOTIONS, RUNS
-from acvd.realtime.protocol import Report
+from acvd.realtime.protocol import Abort, Arm, Report
 from acvd.service.commands.authority import Authority
 from acvd.service.live_rig import LiveRig
 from acvd.service.playing.sequencer import Sequencer
@@ -15,6 +15,8 @@ from acvd.service.preparer import prepare_apart
 from acvd.service.recording.capture import new_folder
 from controller.supervisor.states import FAIL_SAFE, STARTUP, STATE_NAMES
 from controller.supervisor.supervisor import Refused
+
+ARMED_FOR = 60.0  # s
 
 
 class Warned(Refused):
@@ -27,6 +29,7 @@ class Starter:
     def __init__(self, live: LiveRig, sequencer: Sequencer, authority: Authority) -> None:
         self.playing: asyncio.Task[list[Path]] | None = None
         self._live, self._sequencer, self._authority = live, sequencer, authority
+        self._starting: asyncio.Task[Any] | None = None  # the command, until it is answered
         live.on_report.append(self._follow)
 
     @property
@@ -40,32 +43,58 @@ class Starter:
             raise Refused(f"the rig is in {STATE_NAMES[report.states[0]]}: {report.causes[0]}")
         if self._sequencer.busy:
             raise Refused("an experiment is already running")
+        if self._live.data is None:
+            raise Refused("this rig is run by a single command; use acvd serve to take starts")
+
+    async def arm(self) -> None:
+        """The control process holds the arming, and lets it lapse."""
+        await self._live.host.order(Arm(ARMED_FOR))
+
+    def withdraw_arming(self, cause: str) -> None:
+        """With it goes a start that has not yet used it. An experiment that has goes on."""
+        self._live.host.post(Arm(0))
+        progress = self._sequencer.progress
+        if self.needs_arming and progress and progress.phase == "preparing":
+            self._sequencer.cancel(cause)
+
+    def abandon(self, command: asyncio.Task[Any]) -> None:
+        """If that command is a start, nobody is waiting for the motion any more."""
+        if command is self._starting:
+            cause = "the sender of the start hung up"
+            self._sequencer.cancel(cause)
+            self._live.host.post(Abort(cause))
 
     async def start(self, sender: str, arguments: dict[str, Any]) -> str:
         live, sequencer = self._live, self._sequencer
         self.require_ready()
-        if live.data is None:
-            raise Refused("this rig is run by a single command; use acvd serve to take starts")
-        if self.needs_arming and not self._authority.armed:
+        if self.needs_arming and not live.report.armed:
             raise Refused("the rig is not armed: check that it is clear, then arm it")
-        request = dict(arguments)
-        accepted = request.pop("accept_warnings", False) is True
         before = sequencer.progress
-        sequencer.reserve(str(request.get("kind", "earthquake"))[:20])
+        sequencer.reserve(str(arguments.get("kind", "earthquake"))[:20])
+        self._starting = command = asyncio.current_task()
         try:
-            folder = live.data / MOTIONS
-            preparing = prepare_apart(request, live.rig, folder)
-            experiments, warnings = await sequencer.unless_cancelled(preparing)
-            sequencer.check_not_cancelled()
-            if warnings and not accepted:
-                raise Warned(warnings)
-            if self.needs_arming and not self._authority.armed:
-                raise Refused("the rig was disarmed while the motion was being prepared")
-        except BaseException:
-            sequencer.progress = before
-            raise
-        self._authority.disarm()
-        return f"started; recording in {await self._play(experiments, sender)}"
+            try:
+                experiments = await self._prepare(dict(arguments))
+            except BaseException:
+                sequencer.progress = before
+                raise
+            return f"started; recording in {await self._play(experiments, sender)}"
+        finally:
+            if self._starting is command:
+                self._starting = None
+
+    async def _prepare(self, request: dict[str, Any]) -> list[Experiment]:
+        live, sequencer = self._live, self._sequencer
+        assert live.data
+        accepted = request.pop("accept_warnings", False) is True
+        preparing = prepare_apart(request, live.rig, live.data / MOTIONS)
+        experiments, warnings = await sequencer.unless_cancelled(preparing)
+        sequencer.check_not_cancelled()
+        if warnings and not accepted:
+            raise Warned(warnings)
+        if self.needs_arming and not live.report.armed:
+            raise Refused("the arming lapsed while the motion was being prepared: arm it again")
+        return experiments
 
     async def _play(self, experiments: list[Experiment], operator: str) -> str:
         """Returns the run's name once the first has begun."""
@@ -83,8 +112,6 @@ class Starter:
         assert self._sequencer.progress
         return str(self._sequencer.progress.run)
 
-    def _follow(self, report: Report) -> None:
-        if report.states[0] == FAIL_SAFE:
-            self._authority.disarm()
+    def _follow(self, _: Report) -> None:
         if self._sequencer.busy:
             self._authority.renew()

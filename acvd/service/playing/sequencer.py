@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from acvd.experiments.experiment import Experiment
 from acvd.mqtt.messages import Progress
 from acvd.realtime.program import Program, Trigger
-from acvd.realtime.protocol import Abort, Report
+from acvd.realtime.protocol import Abort, Report, Step
 from acvd.service.live_rig import LiveRig
 from acvd.service.playing.programs import program_for
 from acvd.service.recording.recorder import Recorder
@@ -19,12 +19,14 @@ from controller.supervisor.supervisor import Refused
 from daq.errors import InputError
 
 _T = TypeVar("_T")
+_BETWEEN_STEPS = 60.0  # s for which a plan keeps the permit while its next run is being created
 
 
 class Sequencer:
     def __init__(self, live: LiveRig) -> None:
         self.progress: Progress | None = None
         self.triggered = False  # the table's own controller plays the present experiment
+        self.completed = False  # to its last step, though its run may still be closing
         self._live = live
         self._cancelled: tuple[str, str] | None = None  # outcome and cause
         self._ended: asyncio.Future[tuple[str, str]] | None = None  # while a program runs
@@ -34,11 +36,15 @@ class Sequencer:
     def busy(self) -> bool:
         return self.progress is not None and self.progress.phase != "ended"
 
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled is not None
+
     def reserve(self, kind: str) -> None:
         """From now until ``release``, an abort, a stop or a fault cancels what is to come."""
         if self.busy:
             raise Refused("an experiment is already running")
-        self._cancelled, self.triggered = None, False
+        self._cancelled, self.triggered, self.completed = None, False, False
         self.progress = Progress(kind=kind, title=kind, phase="preparing")
 
     def release(self, outcome: str, cause: str = "") -> None:
@@ -64,10 +70,9 @@ class Sequencer:
         self._cancelled = self._cancelled or ("aborted", cause)
 
     async def abort(self, cause: str) -> None:
-        if not self.busy:
-            raise Refused("no experiment is running")
+        """End whatever is running, being prepared or still to come, and any arming."""
         self.cancel(cause)
-        if self._ended:
+        if self._live.host.alive:  # the next control process begins unarmed
             await self._live.host.order(Abort(cause))
 
     async def play(
@@ -83,7 +88,10 @@ class Sequencer:
         recorders: list[Recorder] = []
         outcome, cause = "fault", ""
         try:
-            programs = [program_for(e, live.rig, live.device) for e in experiments]
+            programs = [
+                await asyncio.to_thread(program_for, experiment, live.rig, live.device)
+                for experiment in experiments  # a long one must not hold up the heartbeat
+            ]
             programs[0] = replace(programs[0], start_up_timeout=start_up_timeout)
             self.check_not_cancelled()
             root = await asyncio.to_thread(folder)
@@ -106,7 +114,8 @@ class Sequencer:
                 about = self._about(experiment, operator)
                 expected = live.capture.expect(partial(Path, where), about, experiment.drive)
                 recorders.append(await expected)
-                outcome, cause = await self._play(program, on_start)
+                order = Step(program, _BETWEEN_STEPS) if step < len(programs) else program
+                outcome, cause = await self._play(order, on_start)
                 if outcome == "completed" and self._cancelled and step < len(programs):
                     outcome, cause = self._cancelled
                 if outcome != "completed":
@@ -116,6 +125,8 @@ class Sequencer:
             if not any(recorder.begun for recorder in recorders):
                 raise
         finally:
+            if outcome != "completed":  # no step follows, so none may keep the permit
+                live.host.post(Abort(cause))
             live.capture.abandon()
             self._ended = None
             if recorders:  # so that whoever sees "ended" can open the run; a slow disk need not
@@ -124,7 +135,7 @@ class Sequencer:
             self.release(outcome, cause)
         return [await _final_folder(recorder) for recorder in recorders if recorder.begun]
 
-    async def _play(self, program: Program, on_start: Callable[[], None]) -> tuple[str, str]:
+    async def _play(self, program: Program | Step, on_start: Callable[[], None]) -> tuple[str, str]:
         self.check_not_cancelled()
         self._ended = ended = asyncio.Future[tuple[str, str]]()
         await self._live.host.order(program)
@@ -149,6 +160,8 @@ class Sequencer:
                 continue
             if event["kind"] == "interrupted" or event.get("phase") == "ended":
                 self._ended.set_result((event.get("outcome", "fault"), event["cause"]))
+                last = self.progress is not None and self.progress.step == self.progress.steps
+                self.completed = last and event.get("outcome") == "completed"
             elif event["kind"] == "experiment":
                 self._update(phase=event["phase"])
                 if "time_zero" in event:

@@ -27,6 +27,12 @@ class Alarms:
         newest = reversed(self._alarms.values())
         return sorted(newest, key=lambda alarm: alarm.severity != "fault")
 
+    def restore(self, kept: list[Alarm], stopped: bool) -> None:
+        """An earlier service's, as it listed them. Checks raise again whatever is still wrong."""
+        for alarm in reversed(kept):
+            active = stopped and alarm.active and alarm.key.partition(":")[0] in _UNWATCHED
+            self._alarms.setdefault(alarm.key, alarm.model_copy(update={"active": active}))
+
     def is_active(self, key: str) -> bool:
         return key in self._alarms and self._alarms[key].active
 

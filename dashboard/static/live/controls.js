@@ -24,7 +24,7 @@ export class Controls {
     this.abort = commandButton("Abort", "abort", {}, "Ramp the motion down, and stay in control");
     this.reset = commandButton("Reset", "reset", {}, "Leave fail-safe, once its cause has gone");
     this.zero = commandButton("Zero", "zero", {}, "Zero the sensors: the rig must be still");
-    this.arming = [commandButton("Arm", "arm", {}, "Allow the table to move"), commandButton("Disarm", "disarm")];
+    this.arming = [commandButton("Arm", "arm", {}, "Allow the table to move"), commandButton("Disarm", "disarm", {}, "End the arming, and any experiment")];
     this.note = h("input", { placeholder: "Add a note", "aria-label": "Note", maxlength: 1000 });
     /** @param {SubmitEvent} event */
     const onsubmit = async (event) => {
@@ -58,10 +58,10 @@ export class Controls {
     this.reset.classList.toggle("danger", state.needs_reset);
     set(this.zero, "disabled", barred || isRunning(state.experiment));
     set(this.note, "disabled", !operator());
-    this.arming.forEach((button, i) => {
-      set(button, "hidden", !status?.needs_arming);
-      set(button, "disabled", barred || state.armed !== Boolean(i));
-    });
+    const [arm, disarm] = this.arming;
+    for (const button of this.arming) set(button, "hidden", !status?.needs_arming);
+    set(arm, "disabled", barred || state.armed || isRunning(state.experiment));
+    set(disarm, "disabled", absent || !operator() || !(state.armed || isRunning(state.experiment)));
     setText(this.reason, obstacle() ?? "");
   }
 }

@@ -58,17 +58,18 @@ export class HealthCard {
    * @param {State} state
    * @param {Status | null} status
    */
-  paint({ health, permit, recording, simulated }, status) {
+  paint({ axes, health, permit, recording, simulated }, status) {
     /** @param {number | null} seconds */
     const ms = (seconds) => figure(seconds == null ? NaN : 1e3 * seconds, 2);
     const speed = health.speed === 1 || !simulated ? "" : health.speed == null ? ", flat out" : `, ×${health.speed}`;
+    const ready = Object.values(axes).every(({ state }) => state !== "start-up" && state !== "fail-safe");
     /** @type {[name: string, value: string, odd?: boolean][]} */
     const rows = [
       ["Latency p50, p99", `${ms(health.latency_p50)}, ${ms(health.latency_p99)} ms`],
       ["Worst latency", `${ms(health.latency_worst)} ms`],
       ["Lost samples", String(health.lost_samples), health.lost_samples > 0],
       ["Sample rate", status?.rate ? `${figure(status.rate)} Hz${speed}` : "–"],
-      ["Table permit", permit ? "given" : "withheld", !permit],
+      ["Table permit", permit ? "given" : ready ? "not armed" : "withheld", !ready],
       ["Recording", recording ? "● on" : "off"],
       ["Disk free", health.disk_free == null ? "–" : `${figure(health.disk_free / 1e9)} GB`],
     ];

@@ -34,9 +34,9 @@ def test_the_service_is_honest_and_safe_when_its_parts_fail(tmp_path, monkeypatc
         until(lambda: service.live.alarms.is_active("checks") and service.state().permit)
 
         # An abort does not wait for a motion that takes for ever to prepare.
+        assert send("arm").result(60).ok and service.state().armed
         start = send("start")
         until(lambda: service.sequencer.busy)
-        service.handlers.authority.arm()
         assert send("abort").result(60).ok and not service.state().armed
         assert start.result(60).message == "cancelled: by ann"
 

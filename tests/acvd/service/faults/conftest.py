@@ -3,7 +3,7 @@ import os
 import pytest
 
 from acvd.rig.supervisor import build_supervisor
-from tests.acvd.service.faults.lab import SETTINGS, Lab
+from tests.acvd.service.faults.lab import SETTINGS, Lab, is_healthy
 from tests.support.ni import emulated
 from tests.support.service import free_port
 
@@ -26,7 +26,7 @@ def lab(shared_lab, private_home, monkeypatch):
     monkeypatch.setenv("ACVD_HOME", os.fspath(lab.folder / "home"))
     lab.serve()
     yield lab
-    recovered = lab.service.process.poll() is None and lab.emulator.contacts.permit
+    recovered = lab.service.process.poll() is None and is_healthy(lab.state())
     lab.still()
     lab.emulator.mend()
     for flag in lab.flags.iterdir():

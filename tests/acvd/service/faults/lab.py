@@ -107,9 +107,16 @@ class Lab:
         self.flags.mkdir()
         write_motion(self.data / "motions" / "gentle.csv")
         self.service = None
+        self.permits = watch_permit(emulator)
 
     def serve(self):
         """Start the service unless it is running, and wait until it is healthy."""
+        self.launch()
+        if self.wait_for(lambda _: True, "its state").needs_reset:  # left by a failed test
+            self.order("reset")
+        self.healthy()
+
+    def launch(self):
         if self.service is None or self.service.process.poll() is not None:
             paths = [str(Path(__file__).with_name("injection")), os.environ.get("PYTHONPATH")]
             self.service = Command(
@@ -118,7 +125,6 @@ class Lab:
                 FAULT_FLAGS=str(self.flags),
             )
             until(lambda: "Serving" in self.service.output or self._died(), timeout=240)
-        self.healthy()
 
     def _died(self):
         assert self.service.process.poll() is None, self.service.output
@@ -146,8 +152,11 @@ class Lab:
         assert reply.ok, reply.message
 
     def healthy(self):
-        self.wait_for(lambda state: state.permit, "start-up")
-        until(lambda: self.emulator.contacts.permit)
+        self.wait_for(is_healthy, "start-up")
+
+    def pass_time(self, seconds):
+        clock = self.state().clock
+        return self.wait_for(lambda state: state.clock > clock + seconds, "time to pass")
 
     def begin(self, mode=None):
         """Shake the table, with valves energised, until the service is recording the event."""
@@ -155,6 +164,7 @@ class Lab:
         self.order("automatic")
         if mode:
             self.order("hold", mode=mode)
+        self.order("arm")
         self._shake()
 
     def begin_experiment(self):
@@ -207,6 +217,25 @@ class Lab:
 
     def still(self):
         self.emulator.play(shaking(0))
+
+
+def is_healthy(state):
+    return state.axes["x"].state not in ("start-up", "fail-safe")
+
+
+def watch_permit(emulator):
+    """A list that gains each new level of the permit line, however briefly it lasts."""
+    bench, levels = emulator._bench, []
+    follow = bench.follow
+
+    def following(lines):
+        before = bench.contacts.permit
+        follow(lines)
+        if bench.contacts.permit != before:
+            levels.append(bench.contacts.permit)
+
+    bench.follow = following
+    return levels
 
 
 def replayed(run):

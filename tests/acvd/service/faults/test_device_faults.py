@@ -45,5 +45,5 @@ def test_an_experiment_ends_at_a_fault_and_is_not_resumed(lab):
     lab.failed_safe("overflowed")
     assert lab.ended("fault").summary["outcome"] == "fault"
     lab.healthy()
-    assert lab.state().experiment.phase == "ended"
+    assert lab.pass_time(0.3).experiment.phase == "ended" and not lab.emulator.contacts.permit
     assert "not armed" in lab.send("start", motions=["gentle.csv"]).message

@@ -48,8 +48,7 @@ def test_a_bad_sensor_holds_fail_safe_until_it_is_good(lab, kind, channel, words
     lab.emulator.inject(Fault(kind=kind, target=channel))
     lab.failed_safe(f"{channel} {words}")
     until(lambda: f"fail: {channel}" in lab.send("check").message, "the check to name it")
-    clock = lab.state().clock
-    state = lab.wait_for(lambda state: state.clock > clock + 0.7, "time to pass")
+    state = lab.pass_time(0.7)
     assert lab.emulator.contacts.safe and not state.needs_reset
     lab.emulator.mend()
     assert recorded(recorded_fault(lab, f"{channel} {words}", channel))
