@@ -8,7 +8,7 @@ import pytest
 
 from acvd.realtime import loop
 from acvd.realtime.program import Program
-from acvd.realtime.protocol import Answer, Launch, Quit
+from acvd.realtime.protocol import Answer, Launch, Quit, Silence
 from acvd.rig.supervisor import build_supervisor
 from controller.supervisor.supervisor import Action
 from daq.drive import Drive
@@ -89,3 +89,7 @@ def test_a_fault_that_clears_within_one_read_still_ends_the_experiment():
 
     changes = {"supervisor.recovery_wait": 0.01, "supervisor.stale_after": 1}
     assert play(Script({}), changes, Stale).outcome == "fault"
+
+
+def test_a_clock_that_runs_flat_out_waits_for_a_silent_service():
+    assert play(Script({200: Silence(2)})).outcome == "completed"

@@ -85,6 +85,10 @@ class Command:
         # The last: on Windows, a virtual environment's python.exe only launches the real one.
         return [None, *(child for child in alive if module in child.cmdline())][-1]
 
+    def itself(self):
+        """Its own process, not a launcher's."""
+        return self.child("acvd") or psutil.Process(self.process.pid)
+
     def wait(self):
         """Its exit status, once its children have also ended and let go of the pipe."""
         status = self.process.wait(90)
@@ -108,6 +112,12 @@ class Lab:
         write_motion(self.data / "motions" / "gentle.csv")
         self.service = None
         self.permits = watch_permit(emulator)
+
+    def write_brief_motion(self):
+        path, time = self.data / "motions" / "brief.csv", np.arange(201) * 0.005
+        rows = np.c_[time, 0.15 * np.sin(np.pi * time) ** 2 * np.cos(6 * np.pi * time)]
+        np.savetxt(path, rows, "%.6f", ",", header="time [s],accel [m/s^2]", comments="")
+        return path
 
     def serve(self):
         """Start the service unless it is running, and wait until it is healthy."""

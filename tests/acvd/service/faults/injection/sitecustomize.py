@@ -25,3 +25,6 @@ def _slow_fsync(file):
 
 
 time.time, os.fsync = _stepped_time, _slow_fsync
+
+while "acvd.service.preparer" in sys.orig_argv and _flagged("slow-preparer"):
+    time.sleep(0.02)
