@@ -100,6 +100,8 @@ class Loop:
             self._reporter.add(block.volts, decisions, age + time.perf_counter() - began)
         if runner:
             runner.observe(block.volts)
+            if supervisor.failed and self._reporter.permit:  # the table did not follow
+                self._write()
             if supervisor.sample >= runner.due or supervisor.failed:
                 runner.advance()
         if (runner and runner.finished) or block.backlog <= supervisor.samples_to_next_step():
@@ -111,8 +113,7 @@ class Loop:
         permit, reporter = self._permit.level(), self._reporter
         reporter.permit, reporter.armed = False, self._permit.armed
         if reporter.device_open:
-            self._backend.write(self._supervisor.relays, permit)
-            reporter.permit = getattr(self._backend, "permit", permit)  # it may hold the line low
+            reporter.permit = self._backend.write(self._supervisor.relays, permit)
 
     def _inspect(self, block: Block) -> None:
         supervisor, behind = self._supervisor, block.backlog / self._rate

@@ -73,7 +73,7 @@ def test_a_stop_that_did_not_reach_the_device_is_not_confirmed():
             if self.permit and not permit:
                 self.permit = False
                 raise DeviceError("the device was lost")
-            super().write(relays, permit)
+            return super().write(relays, permit)
 
     script = play(Script({200: Action("stop", cause="stopped")}), backend=Failing)
     assert script.refusals[200] == "the device was lost"

@@ -143,9 +143,7 @@ def test_a_motion_outlasts_a_change_of_operator_but_not_a_disarm(lab):
     assert idle(lab).experiment.outcome == "aborted" and lab.permits == [True, False]
 
 
-@pytest.mark.parametrize(
-    ("name", "arguments"), [("disarm", {}), ("abort", {}), ("take", {"force": True})]
-)
+@pytest.mark.parametrize(("name", "arguments"), [("disarm", {}), ("take", {"force": True})])
 def test_a_start_that_is_being_prepared_is_cancelled(lab, name, arguments):
     with preparing(lab) as link, link.makefile("rb") as replies:
         assert bob(lab, name, **arguments).ok

@@ -6,6 +6,7 @@ import pytest
 
 import acvd
 from acvd.home import home
+from acvd.realtime.standing import read_standing, standing
 from acvd.runs.run import open_run
 from tests.acvd.service.faults.lab import BRISK, Lab, causes, replayed, shaking
 from tests.support.cli import acvd as command
@@ -134,9 +135,8 @@ def test_a_paused_service_stops_the_table_and_a_single_command_must_accept_that(
             record = home() / "specimen@simulated.control.json"
             until(lambda: cause not in record.read_text("utf-8"))
             until(lambda: cause in record.read_text("utf-8"))
-            kill_everything(lab)
         finally:
-            lab.service.process.kill()
+            lab.service.itself().kill()
             lab.service.wait()
 
         still = {"sensors.laser.max_offset": None, "sensors.servo.max_offset": None}
@@ -154,4 +154,4 @@ def test_a_paused_service_stops_the_table_and_a_single_command_must_accept_that(
         assert lab.permits == [True, False]
         accepted = command("run", motion, "--rig", lab.file, "--accept-warnings")
         assert cause in accepted.stderr and lab.permits == [True, False] * 2
-        assert "fail-safe" not in command("run", motion, "--rig", lab.file).stderr
+        assert [read_standing(path) for path in home().glob("*.json")] == [standing()] * 2
