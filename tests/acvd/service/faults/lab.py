@@ -27,6 +27,7 @@ BRISK = {
     "supervisor.recovery_wait": 0.2,
     "supervisor.restart_wait": 0.2,
     "table.ramp": 0.2,
+    "simulation.table": None,  # a perfect one, whose acceleration is the drive's
     "recording": {"before": 0, "after": 0.3},
     "law": {"window": 0.5, "window_step": 0.1, "memory": 0.2},  # so that replay meets decisions
 }
