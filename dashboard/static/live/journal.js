@@ -58,7 +58,7 @@ export class HealthCard {
    * @param {State} state
    * @param {Status | null} status
    */
-  paint({ axes, health, permit, recording, simulated }, status) {
+  paint({ armed, axes, health, permit, recording, simulated }, status) {
     /** @param {number | null} seconds */
     const ms = (seconds) => figure(seconds == null ? NaN : 1e3 * seconds, 2);
     const speed = health.speed === 1 || !simulated ? "" : health.speed == null ? ", flat out" : `, ×${health.speed}`;
@@ -69,7 +69,7 @@ export class HealthCard {
       ["Worst latency", `${ms(health.latency_worst)} ms`],
       ["Lost samples", String(health.lost_samples), health.lost_samples > 0],
       ["Sample rate", status?.rate ? `${figure(status.rate)} Hz${speed}` : "–"],
-      ["Table permit", permit ? "given" : ready ? "not armed" : "withheld", !ready],
+      ["Table permit", permit ? "given" : ready && !armed ? "not armed" : "withheld", !ready],
       ["Recording", recording ? "● on" : "off"],
       ["Disk free", health.disk_free == null ? "–" : `${figure(health.disk_free / 1e9)} GB`],
     ];
