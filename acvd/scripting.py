@@ -9,6 +9,7 @@ import itertools
 import os
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -243,7 +244,7 @@ def run_plan(
 
 
 def _play(kind: str, options: _Options, **settings: Any) -> list[Run]:
-    from acvd.service.oneshot import perform
+    from acvd.service.oneshot import perform, review_in_script
 
     if options.progress is not None and not callable(options.progress):  # not once it is moving
         raise InputError(f"`progress` must be a function, not {options.progress!r}")
@@ -264,7 +265,10 @@ def _play(kind: str, options: _Options, **settings: Any) -> list[Run]:
         raise InputError(f"{rig.name} is real hardware: it moves only with {needed}")
 
     folder = Path(options.out or default_folder(kind))
-    runs = perform(rig, experiments, folder, progress=options.progress, confirm=confirm)
+    review = partial(review_in_script, options.accept_warnings)
+    runs = perform(
+        rig, experiments, folder, progress=options.progress, confirm=confirm, review=review
+    )
     if not runs:
         raise DeviceError("the test ended before anything was recorded")
     return runs

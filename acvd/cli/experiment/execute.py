@@ -10,6 +10,7 @@ import typer
 
 from acvd.cli.experiment import present
 from acvd.cli.experiment.progress import showing_progress
+from acvd.cli.experiment.standing import review
 from acvd.cli.output import out, print_json, say, warn, with_flags
 from acvd.experiments.experiment import Experiment
 from acvd.experiments.export import export_drives
@@ -72,7 +73,12 @@ def execute(settings: dict[str, Any], how: RunOptions) -> None:
     folder = how.out or default_folder(request.kind)
     with showing_progress() as progress:
         runs = perform(
-            rig, experiments, folder, progress=progress, confirm=lambda: confirm(rig, how, warned)
+            rig,
+            experiments,
+            folder,
+            progress=progress,
+            confirm=lambda: confirm(rig, how, warned),
+            review=lambda standing: review(rig.name, how.accept_warnings, standing),
         )
     _report(runs, len(experiments), how, plan)
 
