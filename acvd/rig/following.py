@@ -24,7 +24,7 @@ _POSITION_FLOOR = 0.02  # of the table's stroke
 _SPILL = 0.08  # of the whole signal, which distortion brings down into the band
 _RINGING = 1.0  # s, beyond the window
 _WINDOW, _WINDOW_CYCLES = 0.5, 1.5  # s, or cycles at the band's edge if that is longer
-_EVERY, _STRIKES = 0.08, 3  # s between comparisons, and how many must fail in a row
+_EVERY, _STRIKES = 0.06, 3  # s between comparisons, and how many must fail in a row
 _TICKS_A_CYCLE = 32  # at the band's edge
 _AC_CORNER = 0.5  # Hz, of an IEPE input
 
