@@ -43,8 +43,11 @@ class Backend(Protocol):
     def play(self, drive: Drive) -> int:
         """Start a drive, once at rest. Returns how many samples are read before its time zero."""
 
-    def abort(self) -> None:
-        """Bring the table smoothly to rest and back to centre, while reads and writes go on."""
+    def abort(self, last: bool = False) -> None:
+        """Bring the table smoothly to rest and back to centre, while reads and writes go on.
+
+        If it is the ``last`` before a close, the permit may fall without disturbing this stop.
+        """
 
     def samples_to_rest(self) -> int:
         """How many samples will be read before the drive, or its stop, has ended."""

@@ -12,7 +12,7 @@ import typer
 from acvd.cli import halt
 from acvd.cli.command import App
 from acvd.cli.options import Channel, Dt, Json, Unit
-from acvd.cli.output import complain, out, print_json, say, warn
+from acvd.cli.output import complain, out, print_json, say, warn, with_flags
 from daq.errors import InputError
 
 if TYPE_CHECKING:
@@ -154,6 +154,8 @@ def _catch_signals() -> Callable[[], bool]:
 
 
 def _report(reply: "Reply", json: bool) -> None:
+    for note in reply.notes:
+        say(with_flags(f"note: {note}"))
     for warning in reply.warnings:
         warn(warning)
     if json:
@@ -161,9 +163,8 @@ def _report(reply: "Reply", json: bool) -> None:
     elif reply.ok:
         out.print(reply.message, soft_wrap=True)
     if not reply.ok:
-        complain(
-            f"refused: {reply.message}" + (" with --accept-warnings" if reply.warnings else "")
-        )
+        how = f" with --accept-warnings, or only these with --warnings {reply.warnings_hash}"
+        complain(f"refused: {reply.message}" + (how if reply.warnings else ""))
         raise typer.Exit(1)
 
 

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from acvd.experiments.experiment import Experiment
-from acvd.experiments.predict import Prediction
 from acvd.experiments.requests import AnyRequest
 from acvd.experiments.signal import hash_of
 from daq.errors import InputError
+
+if TYPE_CHECKING:  # the service reads findings, but simulates nothing
+    from acvd.experiments.predict import Prediction
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Findings:
             raise InputError("the warnings have changed since they were seen: preview it again")
 
 
-def findings_of(experiments: Sequence[Experiment], predictions: Sequence[Prediction]) -> Findings:
+def findings_of(experiments: Sequence[Experiment], predictions: Sequence["Prediction"]) -> Findings:
     several = len(experiments) > 1
     notes, warnings, refusals = (
         [

@@ -174,7 +174,10 @@ class Reply(Message):
     id: str
     ok: bool
     message: str
-    warnings: list[str] = []
+    warnings: list[str] = []  # which a start must accept
+    notes: list[str] = []  # this and the next two: of a start whose signal was prepared
+    signal: str = ""
+    warnings_hash: str = ""
     signature: str = ""  # empty if the command was not authentic
 
 

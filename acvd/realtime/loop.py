@@ -196,6 +196,8 @@ class Loop:
         self._quit_at = min(self._quit_at, self._supervisor.sample)
         self._reporter.quit_causes += (order.cause,)
         if self._runner:
+            if self._reporter.device_open:
+                self._backend.abort(last=True)
             self._runner.cut_short("aborted", order.cause)
             self._act(Action("stop", cause=order.cause))
             self._quit_at = self._supervisor.sample + self._runner.samples_to_rest + 1

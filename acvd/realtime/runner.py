@@ -49,7 +49,6 @@ class Runner:
         for follower in self._followers:
             if (cause := follower.add(volts)) and not self._supervisor.failed:
                 self._supervisor.apply(Action("table-fault", cause=cause))
-                self._backend.write(self._supervisor.relays, False)
 
     def advance(self) -> None:
         """Called before every read."""
@@ -81,15 +80,16 @@ class Runner:
         deadline = self._after(program.start_up_timeout)
         while not supervisor.healthy:
             if supervisor.sample >= deadline:
-                self._give_up(f"start-up has not passed: {supervisor.causes[0]}")
+                self._outcome = "fault"
+                self._cause = f"start-up has not passed: {supervisor.causes[0]}"
+                self._reporter.tell("fault", key="start-up", cause=self._cause, recovery="restart")
+                self.finish()
                 return
             yield self._next_step()
         if program.rest:
             self._tell(phase="resting")
             yield self._after(program.rest)
-        if off_centre := (yield from self._await_table()):
-            self._give_up(off_centre)
-            return
+        yield from self._await_table()
         first = [mode for time, mode in program.holds if time <= 0]
         supervisor.apply(Action("hold", mode=first[-1]) if first else Action("automatic"))
         supervisor.apply(Action("restart"))
@@ -109,25 +109,20 @@ class Runner:
             yield zero + self._samples(program.duration) + 1
         yield from self._end(program.lead_out)
 
-    def _await_table(self) -> Generator[int, None, str]:
-        """Until any earlier stop is over. Returns why the table cannot begin, if it cannot."""
+    def _await_table(self) -> Iterator[int]:
+        """Until any earlier stop is over, and the table is back at its centre."""
         while self.samples_to_rest:
             yield self._next_step()
         deadline = self._after(_TO_CENTRE)
         for centre in self._program.centres:
             while abs(place := self._supervisor.signals[centre.signal]) > centre.tolerance:
                 if self._supervisor.sample >= deadline:
-                    return (
+                    cause = (
                         f"the table is not at its centre: {centre.name} reads "
                         f"{readable(place, 'm')}, and {readable(centre.tolerance, 'm')} is allowed"
                     )
+                    self._supervisor.apply(Action("table-fault", cause=cause))
                 yield self._next_step()
-        return ""
-
-    def _give_up(self, cause: str) -> None:
-        self._outcome, self._cause = "fault", cause
-        self._reporter.tell("fault", key="start-up", cause=cause, recovery="restart")
-        self.finish()
 
     def _begin_motion(self) -> Generator[int, None, tuple[int, int]]:
         """Returns the sample of time zero, and the earliest that it may really be."""

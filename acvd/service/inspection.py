@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from acvd.check.doubts.settings import doubt_settings
 from acvd.check.findings import Finding
 from acvd.check.judge import judge_rig, sample_time
 from acvd.mqtt.messages import Checks
@@ -46,7 +47,7 @@ class Inspection:
                 judge_rig, live.rig, live.device, volts, live.data, at_rest
             )
         else:
-            findings = [Finding("fail", "device", live.report.causes[0])]
+            findings = [Finding("fail", "device", live.report.causes[0]), *doubt_settings(live.rig)]
         checks = {"time": time.time(), "findings": [asdict(finding) for finding in findings]}
         self._publisher.checks = Checks.model_validate(checks)
         self._publisher.send(self._publisher.checks)

@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from acvd.experiments.experiment import Experiment
+from acvd.experiments.findings import Findings, findings_of
 from acvd.launch.child import parent_pipes, spawn
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from daq.errors import InputError
 
-Prepared = tuple[list[Experiment], list[str]]  # and the prediction's warnings
+Prepared = tuple[list[Experiment], Findings]
 
 
 async def prepare_apart(request: dict[str, Any], rig: Rig, folder: Path) -> Prepared:
@@ -34,7 +35,6 @@ async def prepare_apart(request: dict[str, Any], rig: Rig, folder: Path) -> Prep
 
 
 def _prepare(request: dict[str, Any], rig: Rig, folder: Path) -> Prepared:
-    from acvd.experiments.findings import findings_of
     from acvd.experiments.predict import predict
     from acvd.experiments.prepare import prepare
     from acvd.experiments.requests import parse_request
@@ -43,8 +43,7 @@ def _prepare(request: dict[str, Any], rig: Rig, folder: Path) -> Prepared:
     experiments = prepare(parsed, rig, folder)
     findings = findings_of(experiments, [predict(experiment, rig) for experiment in experiments])
     findings.require_playable(parsed)
-    unseen = findings.warnings if parsed.warnings is None else []
-    return [replace(experiment, without_ends=None) for experiment in experiments], unseen
+    return [replace(experiment, without_ends=None) for experiment in experiments], findings
 
 
 def main() -> None:

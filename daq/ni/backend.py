@@ -16,6 +16,8 @@ from daq.ni.outputs import Outputs
 from daq.ni.tasks import Tasks
 from daq.wiring import Wiring
 
+_LONGEST_ABORT = 5.0  # s of queue. With more, an abort is handled like a fault, and does not wait
+
 
 def _refuse_mixture(units: set[Unit]) -> None:
     """Made-up samples must never work real valves, nor a real table move without arming."""
@@ -140,9 +142,19 @@ class NiBackend:
         assert self._stream is not None and not self.samples_to_rest()
         return self._stream.play(drive) - inputs.taken
 
-    def abort(self) -> None:
-        if self._stream:
-            self._stream.abort()
+    def abort(self, last: bool = False) -> None:
+        (inputs, outputs), stream = self._opened(), self._stream
+        if stream is None or stream.halted or not self.samples_to_rest():
+            return
+        with plain_errors():
+            if not stream.has_begun(inputs.acquired):
+                stream.halt(inputs.count_acquired)
+            elif self._wiring.device.drive_buffer > _LONGEST_ABORT:
+                outputs.write(outputs.relays, False)
+                stream.halt(inputs.count_acquired)
+            else:
+                stream.abort()
+                stream.halted = last
 
     def samples_to_rest(self) -> int:
         return max(0, self._stream.end - self._inputs.taken) if self._stream and self._inputs else 0

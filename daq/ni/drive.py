@@ -8,6 +8,7 @@ import numpy as np
 from nidaqmx.constants import AcquisitionType, RegenerationMode
 from nidaqmx.stream_writers import AnalogMultiChannelWriter
 
+from daq.arrays import Floats
 from daq.drive import Drive
 from daq.ni.errors import plain_errors
 from daq.ni.tasks import Tasks
@@ -15,6 +16,7 @@ from daq.playback import Playback
 from daq.wiring import Wiring
 
 _TOP_UPS = 10  # in the time that the buffer lasts
+_RESTART = 1.0  # s that are written, at most, before a halted stream starts again
 
 
 class DriveStream:
@@ -25,7 +27,7 @@ class DriveStream:
     """
 
     def __init__(self, tasks: Tasks, wiring: Wiring, rate: float, clock: str) -> None:
-        self.halted = False  # the latest drive was cut off by ``halt``
+        self.halted = False  # the latest drive is being stopped without a permit
         self._tasks, self._wiring, self._rate, self._clock = tasks, wiring, rate, clock
         self._positions = [bool(out and out.is_position) for out in wiring.drives.values()]
         wired = [(i, axis, out) for i, (axis, out) in enumerate(wiring.drives.items()) if out]
@@ -37,17 +39,23 @@ class DriveStream:
         self._playback: Playback | None = None
         self._first = self._origin = 0  # of the playback, and of the task
         self._written = 0
+        self._amends = np.zeros((len(wired), 0))  # volts to add to the next that are written
+        self._amended_by = 0
         self._task: Any
         self._new_stream()
 
     @property
     def end(self) -> int:
         """The sample from which the outputs are at rest."""
-        return 0 if self._playback is None else self._first + self._playback.end
+        own = 0 if self._playback is None else self._first + self._playback.end
+        return max(own, self._amended_by)
+
+    def has_begun(self, generated: int) -> bool:
+        return generated >= self._first
 
     def start(self) -> None:
         """Before the input starts, so that the two count the same samples."""
-        self.top_up(self._written)
+        self._write(self._lead)
         self._task.start()
 
     def play(self, drive: Drive) -> int:
@@ -69,28 +77,44 @@ class DriveStream:
         assert self._playback is not None
         self.halted, reached = True, self._origin + self._count_generated()
         self._tasks.close(self._task)
-        self._playback.next = max(0, reached - self._first)
-        self._playback.abort(centre=any(self._positions))
-        self._first, self._written = -self._playback.next, 0
+        playback = self._playback
+        playback.next = max(0, reached - self._first)
+        playback.abort(centre=any(self._positions))
+        self._playback = playback if playback.next else None
+        self._first, self._written = -playback.next, 0
         self._new_stream()
-        self.start()
+        held = self._write(min(self._lead, math.ceil(_RESTART * self._rate)))[:, 0]
+        self._task.start()
         # The input ran on meanwhile. The quickest of a few comparisons says best by how much.
         trials = [(count_acquired(), self._count_generated(), count_acquired()) for _ in range(3)]
         before, generated, after = min(trials, key=lambda trial: trial[2] - trial[0])
         self._origin = (before + after) // 2 - generated
         self._first += self._origin
         self._written += self._origin
+        self._amend(held * (self._origin - reached))
+
+    def _amend(self, surplus: Floats) -> None:
+        """Take back the velocity that an acceleration gained while it was held, in volt-samples."""
+        surplus = surplus * [not output.is_position for output in self._outputs.values()]
+        if surplus.any():
+            pulse = np.hanning(max(3, round(self._wiring.table.ramp * self._rate)))
+            self._amends = -np.outer(surplus, pulse / pulse.sum())
+            self._amended_by = self._written + len(pulse)
 
     def top_up(self, generated: int) -> None:
         count = min(generated + self._lead - self._written, self._lead)
-        if count < self._lead / _TOP_UPS:
-            return
+        if count >= self._lead / _TOP_UPS:
+            self._write(count)
+
+    def _write(self, count: int) -> Floats:
         volts = np.zeros((len(self._columns), count))
         if self._playback is not None and not self._playback.finished:
-            wanted = self._playback.take(count, self._positions).T[self._columns] / self._gains
-            np.clip(wanted, -self._limits, self._limits, out=volts)
-        self._writer.write_many_sample(volts, timeout=0.5)
+            volts += self._playback.take(count, self._positions).T[self._columns] / self._gains
+        amends, self._amends = self._amends[:, :count], self._amends[:, count:]
+        volts[:, : amends.shape[1]] += amends
+        self._writer.write_many_sample(volts.clip(-self._limits, self._limits), timeout=0.5)
         self._written += count
+        return volts
 
     def zero(self) -> None:
         """End the stream at 0 V: a stopped output would hold its last value."""

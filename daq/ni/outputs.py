@@ -79,6 +79,10 @@ class Outputs:
                 self._tasks.close(watchdog)
             self.unguarded.append(host)
 
+    @property
+    def relays(self) -> list[bool]:
+        return [bool(level) for level in self._levels[:-2]]
+
     def write(self, relays: Sequence[bool], permit: bool) -> None:
         device, levels = self._wiring.device, self._levels
         if self._fed is None:

@@ -62,7 +62,7 @@ class SimulatedBackend:
         self.rig.begin_motion(self._playback.time_zero)
         return self._playback.time_zero
 
-    def abort(self) -> None:
+    def abort(self, last: bool = False) -> None:
         if self._playback is not None:
             self._playback.abort(centre=self._modelled)
 

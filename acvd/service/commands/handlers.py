@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
+from acvd.experiments.findings import Findings
 from acvd.mqtt.commands import Command
 from acvd.mqtt.messages import Reply
 from acvd.service.commands.authority import Authority
@@ -53,6 +54,18 @@ _ARGUMENTS: dict[str, type[Section]] = {
 }
 
 
+def _start_reply(command: Command, ok: bool, message: str, findings: Findings) -> Reply:
+    return Reply(
+        id=command.id,
+        ok=ok,
+        message=message,
+        warnings=[] if ok else findings.warnings,
+        notes=findings.notes,
+        signal=findings.signal,
+        warnings_hash=findings.warnings_hash,
+    )
+
+
 class Handlers:
     def __init__(
         self, live: LiveRig, sequencer: Sequencer, check: Callable[[], Awaitable[str]]
@@ -69,10 +82,14 @@ class Handlers:
             arguments: Any = command.arguments
             if name not in ("start", "stop", "abort", "disarm"):  # no slip may hold up a stop
                 arguments = validate(_ARGUMENTS.get(name, Section), arguments, name)
-            message = await getattr(self, f"_{name}")(sender, arguments)
-            reply = Reply(id=command.id, ok=True, message=message)
+            if name == "start":
+                message, findings = await self.starter.start(sender, arguments)
+                reply = _start_reply(command, True, message, findings)
+            else:
+                message = await getattr(self, f"_{name}")(sender, arguments)
+                reply = Reply(id=command.id, ok=True, message=message)
         except Warned as warned:
-            reply = Reply(id=command.id, ok=False, message=str(warned), warnings=warned.warnings)
+            reply = _start_reply(command, False, str(warned), warned.findings)
         except (InputError, OSError, Refused) as error:
             reply = Reply(id=command.id, ok=False, message=str(error))
         except Exception as error:  # one bad command must not end the service
@@ -103,9 +120,6 @@ class Handlers:
         if not reached:
             raise Refused(f"the device cannot be reached, {_UNCONFIRMED}")
         return "the rig is in fail-safe" + ("" if kept else ", but the disk has not taken the stop")
-
-    async def _start(self, sender: str, arguments: dict[str, Any]) -> str:
-        return await self.starter.start(sender, arguments)
 
     async def _abort(self, sender: str, _: Any) -> str:
         if ended := await self._end_everything(f"by {sender}"):

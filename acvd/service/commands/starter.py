@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from acvd.experiments.experiment import Experiment
+from acvd.experiments.findings import Findings
 from acvd.home import MOTIONS, RUNS
 from acvd.realtime.protocol import Abort, Arm, Report
 from acvd.service.commands.authority import Authority
 from acvd.service.live_rig import LiveRig
 from acvd.service.playing.sequencer import Sequencer
-from acvd.service.preparer import prepare_apart
+from acvd.service.preparer import Prepared, prepare_apart
 from acvd.service.recording.capture import new_folder
 from controller.supervisor.states import FAIL_SAFE, STARTUP, STATE_NAMES
 from controller.supervisor.supervisor import Refused
@@ -20,9 +21,9 @@ ARMED_FOR = 60.0  # s
 
 
 class Warned(Refused):
-    def __init__(self, warnings: list[str]) -> None:
+    def __init__(self, findings: Findings) -> None:
         super().__init__("read the warnings; to start all the same, accept them")
-        self.warnings = warnings
+        self.findings = findings
 
 
 class Starter:
@@ -64,7 +65,7 @@ class Starter:
             self._sequencer.cancel(cause)
             self._live.host.post(Abort(cause))
 
-    async def start(self, sender: str, arguments: dict[str, Any]) -> str:
+    async def start(self, sender: str, arguments: dict[str, Any]) -> tuple[str, Findings]:
         live, sequencer = self._live, self._sequencer
         self.require_ready()
         if self.needs_arming and not live.report.armed:
@@ -74,27 +75,28 @@ class Starter:
         self._starting = command = asyncio.current_task()
         try:
             try:
-                experiments = await self._prepare(dict(arguments))
+                experiments, findings = await self._prepare(dict(arguments))
             except BaseException:
                 sequencer.progress = before
                 raise
-            return f"started; recording in {await self._play(experiments, sender)}"
+            return f"started; recording in {await self._play(experiments, sender)}", findings
         finally:
             if self._starting is command:
                 self._starting = None
 
-    async def _prepare(self, request: dict[str, Any]) -> list[Experiment]:
+    async def _prepare(self, request: dict[str, Any]) -> Prepared:
         live, sequencer = self._live, self._sequencer
         assert live.data
         accepted = request.pop("accept_warnings", False) is True
+        accepted |= request.get("warnings") is not None  # the preparer sees that they are the same
         preparing = prepare_apart(request, live.rig, live.data / MOTIONS)
-        experiments, warnings = await sequencer.unless_cancelled(preparing)
+        experiments, findings = await sequencer.unless_cancelled(preparing)
         sequencer.check_not_cancelled()
-        if warnings and not accepted:
-            raise Warned(warnings)
+        if findings.warnings and not accepted:
+            raise Warned(findings)
         if self.needs_arming and not live.report.armed:
             raise Refused("the arming lapsed while the motion was being prepared: arm it again")
-        return experiments
+        return experiments, findings
 
     async def _play(self, experiments: list[Experiment], operator: str) -> str:
         """Returns the run's name once the first has begun."""

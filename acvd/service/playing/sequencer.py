@@ -173,7 +173,7 @@ class Sequencer:
 
     def _tick(self, clock: float) -> None:
         if (progress := self.progress) and progress.time_zero is not None:
-            self._update(elapsed=min(progress.duration, clock - progress.time_zero))
+            self._update(elapsed=min(progress.duration, max(0.0, clock - progress.time_zero)))
 
     def _update(self, **changes: Any) -> None:
         if self.progress:

@@ -230,3 +230,40 @@ def test_losing_the_permit_discards_the_queue_and_the_next_drive_is_on_time(prof
     assert np.abs(volts[fault + second : asked, 0]).max() < 0.021  # only the creep back to centre
     assert not volts[asked : asked + 19 * second].any()
     assert np.argmax(volts[asked : asked + wait + second // 4, 0]) == pytest.approx(wait, abs=1)
+
+
+@pytest.mark.parametrize(("buffer", "seconds"), [(4, 3), (20, 22)])
+def test_an_abort_waits_for_neither_an_unplayed_nor_a_long_queue(buffer, seconds):
+    with (
+        emulated(changes={"device.drive_buffer": buffer}) as (emulator, rig),
+        opened(rig) as backend,
+        emulator.tracing() as trace,
+    ):
+        backend.play(swing(rig))
+        for _ in range(seconds):
+            cycle(backend, 1000)
+        backend.abort()
+        assert emulator.contacts == (ON, seconds < buffer)
+        for _ in range(5):
+            cycle(backend, 1000)
+    volts, _ = trace.read()
+    assert volts.any() == (seconds > buffer) and not volts[(seconds + 2) * 1000 :].any()
+
+
+def test_the_pause_of_a_halt_leaves_an_acceleration_drive_no_velocity(monkeypatch):
+    with emulated() as (emulator, rig), opened(rig) as backend, emulator.tracing() as trace:
+        for _ in range(backend.play(swing(rig)) // 100 + 10):  # to a peak of acceleration
+            cycle(backend, 100)
+        new_stream = backend._stream._new_stream
+
+        def slowly():
+            emulator._driver.advance(40)  # samples, as a USB device may take
+            new_stream()
+
+        monkeypatch.setattr(backend._stream, "_new_stream", slowly)
+        backend.write(ON, False)
+        while not backend.write(ON, True):
+            backend.read(100)
+    accel = trace.read()[0][:, 0] * 0.980665
+    assert (np.diff(accel[accel > 0.99]) == 0).sum() >= 39
+    assert abs(accel.sum()) / 1000 < 1e-3

@@ -5,11 +5,13 @@ import os
 import numpy as np
 import pytest
 
+from acvd.experiments.prepare import prepare
+from acvd.experiments.requests import Earthquake
 from acvd.runs.run import open_run
 from acvd.validation.validate import validate_run
 from sim.rig.settings import Fault
 from tests.acvd.service.faults.lab import BRISK, Command, Lab, replayed
-from tests.support.cli import acvd, acvd_json
+from tests.support.cli import acvd_json
 from tests.support.ni import edited, emulated, until
 from tests.support.service import free_port
 
@@ -69,7 +71,7 @@ def lab(served, private_home, monkeypatch):
 def start(lab, **arguments):
     lab.order("arm")
     lab.order("start", **arguments)
-    return lab.wait_for(lambda state: state.experiment.phase != "starting", "the motion")
+    lab.wait_for(lambda state: state.experiment.phase != "starting", "the motion")
 
 
 def finished(lab):
@@ -92,11 +94,11 @@ def test_an_abort_brings_both_kinds_of_drive_to_rest(lab):
 @pytest.mark.parametrize(
     ("fault", "words", "gain"),
     [
-        ({"kind": "table-gain", "target": "x", "value": 3}, "times as much", 3),
         ({"kind": "table-dead", "target": "x"}, "hardly moves", 0),
         ({"kind": "table-crossed", "target": "x"}, "moves in y, which should be still", 0),
+        ({"kind": "table-gain", "target": "x", "value": 3}, "times as much", 3),
     ],
-    ids=["gain", "dead", "crossed"],
+    ids=["dead", "crossed", "gain"],
 )
 def test_a_table_that_does_not_follow_trips(lab, fault, words, gain):
     lab.emulator.inject(Fault(**fault))
@@ -108,7 +110,7 @@ def test_a_table_that_does_not_follow_trips(lab, fault, words, gain):
     assert lab.state().needs_reset
     _, velocity, _, permit = commanded(trace)
     fell = np.flatnonzero(permit)[-1]
-    assert np.abs(velocity[:fell]).max() > 0.03 and np.abs(velocity[fell + 1500 :]).max() < 0.02
+    assert np.abs(velocity[:fell]).max() > 0.01 > np.abs(velocity[fell + 2000 :]).max(initial=0)
     validation = validate_run(run)
     assert not validation.passed and "x" in validation.table.faulty
     assert validation.table.axes["x"]["gain"] == pytest.approx(gain, abs=0.2)
@@ -129,7 +131,7 @@ def test_what_was_not_previewed_or_cannot_be_played_reaches_no_output(lab):
         assert not reply.ok and "the signal has changed" in reply.message
         reply = lab.send("start", motions=[drifting.name], accept_warnings=True)
         assert not reply.ok and "past its limit of 500 mm" in reply.message
-        assert "largest `scale` that fits is 0.03" in reply.message
+        assert "largest `scale` that fits is 0.04" in reply.message
         assert not trace.read()[0].any()
 
         write_cosine(file, 2, 0.1, 1)
@@ -187,13 +189,23 @@ def test_an_old_rig_file_trips_too_and_its_replay_fails(tmp_path):
     assert "3 times as much" in result["faults"][0]["cause"]
     volts, permit = trace.read()
     assert np.flatnonzero(permit)[-1] - np.flatnonzero(volts[:, 0])[0] < 1000
-    replay = acvd("replay", tmp_path / "run", status=1).stdout
-    assert "its gain in x is 3.00" in replay
+    replay = acvd_json("replay", tmp_path / "run", status=1)
+    assert replay["checks"]["table"]["passed"] is False
+    assert replay["table"]["x"]["gain"] == pytest.approx(3, abs=0.1)
 
 
 def test_nothing_that_was_queued_plays_after_a_fault(tmp_path):
-    changes = {"device.drive_buffer": 20, "device.permit": "healthy", "recording.after": 8}
-    glitch = {"kind": "saturated", "target": "pressure_1_x", "at": 1.5, "duration": 0.3}
+    changes = {
+        "device.drive_buffer": 20,
+        "device.permit": "healthy",
+        "recording.after": 8,
+        "limits.table_error_x": None,
+    }
+    changes |= {
+        "channels.table_accel_x.max_offset": None,
+        "channels.table_accel_y.max_offset": None,
+    }
+    glitch = {"kind": "saturated", "target": "table_accel_x", "at": 1.5, "duration": 0.3}
     changes |= {"simulation.faults": [glitch], "rates.control": 20}
     file = write_cosine(tmp_path / "x.csv", 2, 0.5, 30)
     result, trace = one_off(tmp_path, changes, file, file, status=1)
@@ -205,9 +217,6 @@ def test_nothing_that_was_queued_plays_after_a_fault(tmp_path):
 
 
 def test_a_table_with_its_own_controller_is_judged_against_the_export(tmp_path):
-    from acvd.experiments.prepare import prepare
-    from acvd.experiments.requests import Earthquake
-
     file = write_cosine(tmp_path / "x.csv", 2, 0.5, 20)
     changes = {"axes.x.drive": None, "axes.y.drive": None, "broker.port": free_port()}
     with emulated("x-series", SETTINGS | changes) as (emulator, rig):
@@ -220,3 +229,13 @@ def test_a_table_with_its_own_controller_is_judged_against_the_export(tmp_path):
     assert "does not follow in x" in run.summary["faults"][0]["cause"]
     assert run.summary["faults"][0]["time"] < 1.5
     assert run.achieved()["x"]["gain"] == pytest.approx(2, abs=0.25)
+
+
+def test_a_table_that_is_not_at_its_centre_is_not_played(tmp_path):
+    off = {"kind": "offset", "target": "table_disp_x", "value": 0.02}
+    changes = {"simulation.faults": [off], "rates.control": 10}
+    result, trace = one_off(
+        tmp_path, changes, write_cosine(tmp_path / "x.csv", 2, 0.5, 2), status=1
+    )
+    assert "not at its centre: table_disp_x reads 20" in result["faults"][0]["cause"]
+    assert not trace.read()[0].any()
