@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeVar
 from acvd.experiments.findings import findings_of
 from acvd.experiments.predict import predict
 from acvd.experiments.prepare import prepare
-from acvd.experiments.requests import parse_request
+from acvd.experiments.requests import Seen, parse_request
 from acvd.experiments.resonance.analysis import analyse_resonance
 from acvd.experiments.resonance.result import ResonanceResult
 from acvd.experiments.switching.analysis import analyse_switching
@@ -253,7 +253,7 @@ def _play(kind: str, options: _Options, **settings: Any) -> list[Run]:
     rig = as_rig(options.rig)
     experiments = prepare(request, rig, None)
     findings = findings_of(experiments, [predict(experiment, rig) for experiment in experiments])
-    findings.require_playable(request)
+    findings.require_playable(Seen())
     doubts = findings.warnings
     for text in (*findings.notes, *doubts):
         warnings.warn(text, InputWarning, stacklevel=4)

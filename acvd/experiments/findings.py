@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from acvd.experiments.experiment import Experiment
-from acvd.experiments.requests import AnyRequest
+from acvd.experiments.requests import Seen
 from acvd.experiments.signal import hash_of
 from daq.errors import InputError
 
@@ -26,19 +26,19 @@ class Findings:
     def warnings_hash(self) -> str:
         return hash_of(self.warnings)
 
-    def require_playable(self, request: AnyRequest) -> None:
+    def require_playable(self, seen: Seen) -> None:
         """Raises InputError, whatever the operator accepts."""
-        self.require_as_seen(request)
+        self.require_as_seen(seen)
         if self.refusals:
             raise InputError("this signal cannot be played: " + "; ".join(self.refusals))
 
-    def require_as_seen(self, request: AnyRequest) -> None:
-        if request.signal not in (None, self.signal):
+    def require_as_seen(self, seen: Seen) -> None:
+        if seen.signal not in (None, self.signal):
             raise InputError(
                 f"the signal has changed since its preview: it is now {self.signal}, not "
-                f"{request.signal}. Check its file and settings, and preview it again"
+                f"{seen.signal}. Check its file and settings, and preview it again"
             )
-        if request.warnings not in (None, self.warnings_hash, self.warnings):
+        if seen.warnings not in (None, self.warnings_hash, self.warnings):
             raise InputError("the warnings have changed since they were seen: preview it again")
 
 

@@ -43,8 +43,6 @@ def read_plan(path: Path, request: Plan) -> tuple[str, list[Step]]:
         source = f"{path}: step {number}"
         rest = validate(_Rest, {"rest": table.pop("rest", plan.rest if steps else 0)}, source).rest
         step = parse_request(table | given | (corrections if "motions" in table else {}), source)
-        if step.signal is not None or step.warnings is not None:
-            raise InputError(f"{source}: signal and warnings belong to a start, not to a step")
         if isinstance(step, Plan):
             raise InputError(f"{source}: a plan cannot hold another plan")
         steps.append(Step(step, rest, source))

@@ -22,13 +22,17 @@ Names = Annotated[list[Name], Field(min_length=1, max_length=100)]
 Hash = Annotated[str, Field(max_length=64)]
 
 
+class Seen(Section):
+    """What a start names of its preview. Nothing is played unless that still holds."""
+
+    signal: Hash | None = None
+    warnings: Hash | list[str] | None = None  # which are thereby accepted
+
+
 class Request(Section):
     name: Name | None = None  # for the run's folder
     speed: Annotated[float, Field(ge=SLOWEST)] | Literal["max"] = 1.0  # simulated rig only
     trigger: bool = False  # wait for the table's own controller to play the signal
-    # From a preview. If one is given, nothing is played unless it still holds.
-    signal: Hash | None = None
-    warnings: Hash | list[str] | None = None  # which are thereby accepted
 
 
 class Corrected(Request):

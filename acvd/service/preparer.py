@@ -15,6 +15,7 @@ from acvd.launch.child import parent_pipes, spawn
 from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from daq.errors import InputError
+from daq.settings import validate
 
 Prepared = tuple[list[Experiment], Findings]
 
@@ -37,12 +38,12 @@ async def prepare_apart(request: dict[str, Any], rig: Rig, folder: Path) -> Prep
 def _prepare(request: dict[str, Any], rig: Rig, folder: Path) -> Prepared:
     from acvd.experiments.predict import predict
     from acvd.experiments.prepare import prepare
-    from acvd.experiments.requests import parse_request
+    from acvd.experiments.requests import Seen, parse_request
 
-    parsed = parse_request(request, "start")
-    experiments = prepare(parsed, rig, folder)
+    seen = validate(Seen, {key: request.pop(key, None) for key in Seen.model_fields}, "start")
+    experiments = prepare(parse_request(request, "start"), rig, folder)
     findings = findings_of(experiments, [predict(experiment, rig) for experiment in experiments])
-    findings.require_playable(parsed)
+    findings.require_playable(seen)
     return [replace(experiment, without_ends=None) for experiment in experiments], findings
 
 

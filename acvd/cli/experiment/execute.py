@@ -17,7 +17,7 @@ from acvd.experiments.export import export_drives
 from acvd.experiments.findings import Findings, findings_of
 from acvd.experiments.predict import Prediction, predict
 from acvd.experiments.prepare import prepare
-from acvd.experiments.requests import AnyRequest, Plan, parse_request
+from acvd.experiments.requests import AnyRequest, Plan, Seen, parse_request
 from acvd.experiments.results import analyse
 from acvd.rig.load import load_rig
 from acvd.rig.model import Rig
@@ -26,6 +26,7 @@ from acvd.scripting import default_folder
 from daq.errors import InputError
 from daq.output import check_plot
 from daq.recording.folder import require_new
+from daq.settings import validate
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class RunOptions:
 
 
 def execute(settings: dict[str, Any], how: RunOptions) -> None:
+    seen = validate(Seen, {"signal": settings.pop("signal")}, "--signal")
     request = _request(settings)
     rig, plan = load_rig(how.rig), isinstance(request, Plan)
     plays = not (how.dry_run or how.export_drive)
@@ -62,10 +64,10 @@ def execute(settings: dict[str, Any], how: RunOptions) -> None:
             warn(step + text)
     findings = findings_of(experiments, predictions)
     if not plays:
-        findings.require_as_seen(request)
+        findings.require_as_seen(seen)
         _preview(experiments, predictions, findings, rig, how, plan)
         return
-    findings.require_playable(request)
+    findings.require_playable(seen)
 
     from acvd.service.oneshot import perform
 

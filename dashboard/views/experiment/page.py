@@ -93,7 +93,7 @@ def _show(arguments: dict[str, Any], rig: Rig, folder: Path, files: list[str]) -
     prediction.show_peaks(steps[number], rig)
     with st.container(horizontal=True, vertical_alignment="center"):
         for axis in steps[number].histories:
-            make = partial(_drive, request, rig.text, folder, number, axis)
+            make = partial(_drive, arguments, findings.signal, rig.text, folder, number, axis)
             st.download_button(
                 literal(f"Drive signal in {axis.upper()}"),
                 make,

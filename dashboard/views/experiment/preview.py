@@ -59,17 +59,14 @@ def in_page_words(text: str) -> str:
 
 
 def drive_signal(
-    arguments: dict[str, Any], rig_text: str, folder: Path, step: int, axis: str
+    arguments: dict[str, Any], signal: str, rig_text: str, folder: Path, step: int, axis: str
 ) -> bytes:
-    """One axis's signal as CSV, for a table that has its own controller.
-
-    ``arguments`` name the signal that was previewed, so that no other is handed out.
-    """
+    """One axis of the ``signal`` that was previewed as CSV, for a table's own controller."""
     from sim.motions.drive import write_columns, write_drive
 
     rig = parse_rig(rig_text, "the rig")
     experiments = _prepared(arguments, rig, folder)
-    if signal_of(experiments) != arguments["signal"]:
+    if signal_of(experiments) != signal:
         raise InputError("the signal has changed since its preview: reload the page")
     drive = experiments[step].drive
     drive = drive if rig.has_real_table else at_rest(drive, rig)

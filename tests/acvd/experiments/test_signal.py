@@ -10,7 +10,7 @@ from acvd.experiments.export import export_drives
 from acvd.experiments.findings import findings_of
 from acvd.experiments.predict import predict
 from acvd.experiments.prepare import prepare
-from acvd.experiments.requests import parse_request
+from acvd.experiments.requests import Seen, parse_request
 from acvd.rig.load import load_rig
 from daq.errors import InputError
 from tests.acvd.experiments.bench import experiment_of
@@ -29,10 +29,10 @@ def write(path, values, unit="m/s^2", time=TIME):
     return str(path)
 
 
-def found(rig, **settings):
-    request = parse_request(settings, "start")
-    experiments = prepare(request, rig, None)
-    return findings_of(experiments, [predict(e, rig) for e in experiments]), request
+def found(rig, signal=None, warnings=None, **settings):
+    experiments = prepare(parse_request(settings, "start"), rig, None)
+    findings = findings_of(experiments, [predict(e, rig) for e in experiments])
+    return findings, Seen(signal=signal, warnings=warnings)
 
 
 def test_the_export_is_the_signal_that_is_previewed_and_played(tmp_path):
