@@ -27,6 +27,7 @@ BRISK = {
     "supervisor.recovery_wait": 0.2,
     "supervisor.restart_wait": 0.2,
     "table.ramp": 0.2,
+    "simulation.table": None,  # a perfect one, whose acceleration is the drive's
     "recording": {"before": 0, "after": 0.3},
     "law": {"window": 0.5, "window_step": 0.1, "memory": 0.2},  # so that replay meets decisions
 }
@@ -85,6 +86,10 @@ class Command:
         # The last: on Windows, a virtual environment's python.exe only launches the real one.
         return [None, *(child for child in alive if module in child.cmdline())][-1]
 
+    def itself(self):
+        """Its own process, not a launcher's."""
+        return self.child("acvd") or psutil.Process(self.process.pid)
+
     def wait(self):
         """Its exit status, once its children have also ended and let go of the pipe."""
         status = self.process.wait(90)
@@ -107,9 +112,22 @@ class Lab:
         self.flags.mkdir()
         write_motion(self.data / "motions" / "gentle.csv")
         self.service = None
+        self.permits = watch_permit(emulator)
+
+    def write_brief_motion(self):
+        path, time = self.data / "motions" / "brief.csv", np.arange(201) * 0.005
+        rows = np.c_[time, 0.15 * np.sin(np.pi * time) ** 2 * np.cos(6 * np.pi * time)]
+        np.savetxt(path, rows, "%.6f", ",", header="time [s],accel [m/s^2]", comments="")
+        return path
 
     def serve(self):
         """Start the service unless it is running, and wait until it is healthy."""
+        self.launch()
+        if self.wait_for(lambda _: True, "its state").needs_reset:  # left by a failed test
+            self.order("reset")
+        self.healthy()
+
+    def launch(self):
         if self.service is None or self.service.process.poll() is not None:
             paths = [str(Path(__file__).with_name("injection")), os.environ.get("PYTHONPATH")]
             self.service = Command(
@@ -118,7 +136,6 @@ class Lab:
                 FAULT_FLAGS=str(self.flags),
             )
             until(lambda: "Serving" in self.service.output or self._died(), timeout=240)
-        self.healthy()
 
     def _died(self):
         assert self.service.process.poll() is None, self.service.output
@@ -146,8 +163,11 @@ class Lab:
         assert reply.ok, reply.message
 
     def healthy(self):
-        self.wait_for(lambda state: state.permit, "start-up")
-        until(lambda: self.emulator.contacts.permit)
+        self.wait_for(is_healthy, "start-up")
+
+    def pass_time(self, seconds):
+        clock = self.state().clock
+        return self.wait_for(lambda state: state.clock > clock + seconds, "time to pass")
 
     def begin(self, mode=None):
         """Shake the table, with valves energised, until the service is recording the event."""
@@ -155,6 +175,7 @@ class Lab:
         self.order("automatic")
         if mode:
             self.order("hold", mode=mode)
+        self.order("arm")
         self._shake()
 
     def begin_experiment(self):
@@ -207,6 +228,25 @@ class Lab:
 
     def still(self):
         self.emulator.play(shaking(0))
+
+
+def is_healthy(state):
+    return state.axes["x"].state not in ("start-up", "fail-safe")
+
+
+def watch_permit(emulator):
+    """A list that gains each new level of the permit line, however briefly it lasts."""
+    bench, levels = emulator._bench, []
+    follow = bench.follow
+
+    def following(lines):
+        before = bench.contacts.permit
+        follow(lines)
+        if bench.contacts.permit != before:
+            levels.append(bench.contacts.permit)
+
+    bench.follow = following
+    return levels
 
 
 def replayed(run):
