@@ -1,6 +1,6 @@
 """How often validation is right about imperfect specimens.
 
-    python -m benchmarks.verdicts [--count 120] [--first 0] [--smallest]
+    python -m benchmarks.verdicts [--count 120] [--first 0] [--smallest 0]
 
 Each seed draws a specimen of another size, with imperfections that its rig file does not state,
 flawed sensors, a table, a motion and a timeline of modes. It is simulated sound, and again with
@@ -174,8 +174,8 @@ def spoil(case: Case, seed: int, kind: str, size: float | None = None) -> Case:
     return replace(case, simulation=simulation, blamed=blamed)
 
 
-def logged(case: Case, folder: Path) -> Run:
-    """Simulate the case, and import its log with the rig file of the design."""
+def simulate(case: Case) -> dict[str, Floats]:
+    """Each channel, in SI units."""
     rig = case.rig(as_built=True)
     plant, blocks = SimulatedRig(rig.setup(), case.rate), []
     plant.write(rig.valves.patterns[rig.mode_index(case.timeline[0][1])])
@@ -185,18 +185,24 @@ def logged(case: Case, folder: Path) -> Run:
     for part, (_, mode) in zip(parts, case.timeline, strict=True):
         plant.write(rig.valves.patterns[rig.mode_index(mode)])
         blocks.append(plant.advance(part[:, None]))
-    values = rig.calibration.signals(np.vstack(blocks), np.zeros(1))[:, : len(rig.channels)]
-    header = ",".join(["time [s]", *(f"{name} [{c.unit}]" for name, c in rig.channels.items())])
+    values = rig.calibration.signals(np.vstack(blocks), np.zeros(1))
+    return dict(zip(rig.channels, values.T, strict=False))
+
+
+def imported(case: Case, log: dict[str, Floats], folder: Path) -> Run:
+    """As another system's log, with the rig file of the design."""
+    rig, values = case.rig(as_built=False), np.transpose(list(log.values()))
+    header = ",".join(["time [s]", *(f"{name} [{rig.calibration.units[name]}]" for name in log)])
     table = np.column_stack([np.arange(len(values)) / case.rate, values])
     np.savetxt(folder / "log.csv", table, "%.10g", ",", header=header, comments="")
     with warnings.catch_warnings(action="ignore"):
-        return import_log(folder / "log.csv", folder / "run", rig=case.rig(as_built=False))
+        return import_log(folder / "log.csv", folder / "run", rig=rig)
 
 
 def judged(case: Case) -> tuple[bool, Validation]:
     """Whether the verdict and the blame are exactly right."""
     with tempfile.TemporaryDirectory() as folder:
-        found = validate_run(logged(case, Path(folder)))
+        found = validate_run(imported(case, simulate(case), Path(folder)))
     expected = ("fail" if case.blamed else "pass", set(case.blamed))
     return (found.verdict, set(found.blamed)) == expected, found
 
@@ -234,8 +240,8 @@ def main() -> None:
     seeds = range(options.first, options.first + options.smallest)
     for kind, (_, sizes) in KINDS.items() if seeds else ():
         for size in sizes:
-            right = sum(judged(spoil(draw(seed), seed, kind, size))[0] for seed in seeds)
-            print(f"{kind:26} {size:4}: {right} of {len(seeds)} found", flush=True)
+            count = sum(judged(spoil(draw(seed), seed, kind, size))[0] for seed in seeds)
+            print(f"{kind:26} {size:4}: {count} of {len(seeds)} found", flush=True)
 
 
 if __name__ == "__main__":

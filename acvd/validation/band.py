@@ -1,7 +1,8 @@
 """The band in which a specimen moves. Every comparison of two signals is made in it.
 
-A Gaussian takes out noise and hum, and gives derivatives and delays with no further error. A running
-mean takes out offsets and drift. Both are short, so a hole in a signal spoils only its surroundings.
+A Gaussian takes out noise and hum, and gives derivatives and delays with no further error. A
+running mean takes out offsets and drift. Both are short, so a hole in a signal spoils only its
+surroundings.
 """
 
 import math

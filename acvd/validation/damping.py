@@ -168,6 +168,14 @@ class DamperModel:
             if k
         }
 
+    def oil_lag(self, found: Solution) -> float:
+        """From a drive voltage's change to the start of the valve's, over all switches."""
+        if not (kinds := [kind for kind in self.kinds if kind]):
+            return 0.0
+        weights = [found.error(kind) ** -2 for kind in kinds]
+        middle = float(np.average([found.values[kind] for kind in kinds], weights=weights))
+        return max(0.0, middle - found.values["valve_ramp"] / 2)
+
     def fit(self) -> Solution:
         """Everything but a relief valve, which stays as the rig file has it."""
         found = self.regression.solve(self.priors, self.start | self._first_guess())

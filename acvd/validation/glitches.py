@@ -1,7 +1,7 @@
 """Spikes and short dropouts, which are bridged by a straight line. Longer holes stay."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,8 @@ _OF_ROUGHNESS = 8  # a glitch stands out by this many times what is usual around
 _BLOCK = 50  # rows over which the usual is taken
 
 
-class Patch(NamedTuple):
+@dataclass(frozen=True)
+class Patch:
     rows: NDArray[np.intp]
     values: Floats
 

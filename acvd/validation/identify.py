@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-import numpy as np
-
 from acvd.validation import damping
 from acvd.validation.check import Estimate
 from acvd.validation.damping import DamperModel
@@ -110,58 +108,63 @@ class Identified:
 def identify(fits: Fits) -> Identified:
     """Fit again, with what the run does not show held at the rig file's values."""
     model, values = fits.model, dict[str, float]()
-    given, result = unknowns(model.specimen, model.mode_names), Identified(model.specimen)
-    for part, full in filter(None, (fits.rubber, fits.damper, fits.response)):
+    specimen, modes, frequency = (
+        model.specimen,
+        model.mode_names,
+        model.rig.specimen.rubber_frequency,
+    )
+    given, result = unknowns(specimen, modes), Identified(specimen)
+    parts: list[tuple[Part, Solution] | None] = [fits.rubber, fits.damper, fits.response]
+    for part, full in filter(None, parts):
         held = {n: given[n] for n in full.free if n in given and not _wanted(model, full, n, given)}
-        if "friction" in full.free and full.error("friction") > given["friction"] / 10:
-            if (friction := full.values["friction"]) < min(
-                full.error("friction"), given["friction"] - _SHOWN * full.error("friction")
-            ):
-                # Less than the rig file's, and it may be none: let it not blur the rest.
-                held["friction"] = values["friction"] = 0.0
-                result.estimates["friction"] = Estimate(
-                    0.0, friction + full.error("friction"), given["friction"]
-                )
-        found = _again(part, full, held)
-        if ramped := isinstance(part, DamperModel) and part.with_ramp(found):
-            found = ramped
+        if "friction" in full.free and _frictionless(full, specimen.friction):
+            held["friction"] = values["friction"] = 0.0
+            most = full.values["friction"] + full.error("friction")
+            result.estimates["friction"] = Estimate(0.0, most, specimen.friction)
+        priors = {name: prior for name, prior in part.priors.items() if name not in held}
+        found = part.regression.solve(priors, full.values | held) if held and priors else full
+        if isinstance(part, DamperModel):
+            found = part.with_ramp(found) or found
+            result.oil_lag, result.force_delay = part.oil_lag(found), found.values["force_delay"]
+        elif not fits.damper:
+            result.force_delay = found.values.get("delay.damper_force", 0.0)
         for name in (name for name in given if name in found.free):
-            own = estimate(
-                model.specimen, model.mode_names, found, name, model.rig.specimen.rubber_frequency
+            values[name], own = (
+                found.values[name],
+                estimate(specimen, modes, found, name, frequency),
             )
-            values[name] = found.values[name]
             if _determined(model, name, own):
                 result.estimates[key_of(name)] = own
-                if name == "relief_force" or (
-                    name in _IDEAL and _differs(model, found, name, _IDEAL[name])
-                ):
-                    result.supported.append(key_of(name))
-        if isinstance(part, DamperModel):
-            kinds = [kind for kind in part.kinds if kind]
-            weights = [found.error(kind) ** -2 for kind in kinds]
-            lag = np.average([found.values[k] for k in kinds], weights=weights) if kinds else 0
-            result.oil_lag = max(0.0, float(lag) - found.values["valve_ramp"] / 2)
-            result.force_delay = found.values["force_delay"]
-        elif isinstance(part, ResponseModel):
-            result.force_delay = found.values.get("delay.damper_force", 0.0)
-    if fits.rubber and "unseen_friction" in (layers := fits.rubber[1]).free:
-        unseen, error = layers.values["unseen_friction"], layers.error("unseen_friction")
-        if unseen > max(_SHOWN * error, 0.02 * model.floors["damper_force"]):
-            result.unseen_friction = unseen
-            values["friction"] = unseen + values.get("friction", 0.0)
-            error = math.hypot(error, fits.damper[1].error("friction") if fits.damper else 0)
-            result.estimates["friction"] = Estimate(values["friction"], error, given["friction"])
+            if name == "relief_force" or (
+                name in _IDEAL and _differs(model, found, name, _IDEAL[name])
+            ):
+                result.supported.append(key_of(name))
+    if unseen := _unseen_friction(fits):
+        result.unseen_friction = unseen.value
+        values["friction"] = unseen.value + values.get("friction", 0.0)
+        result.estimates["friction"] = replace(unseen, value=values["friction"])
     usable = {n: v for n, v in values.items() if n not in STIFFNESSES or v > 0.01}
-    specimen = changed(model.specimen, model.mode_names, usable)
-    result.specimen = (
-        specimen if specimen.rubber()[0] > 0 else replace(specimen, rubber_hysteresis=0.0)
-    )
+    fitted = changed(specimen, modes, usable)
+    result.specimen = fitted if fitted.rubber()[0] > 0 else replace(fitted, rubber_hysteresis=0.0)
     return result
 
 
-def _again(part: Part, full: Solution, held: Values) -> Solution:
-    priors = {name: prior for name, prior in part.priors.items() if name not in held}
-    return part.regression.solve(priors, full.values | held) if held and priors else full
+def _frictionless(found: Solution, given: float) -> bool:
+    """Whether it is plainly below ``given``, and may be none. Left free, it would blur the rest."""
+    error = found.error("friction")
+    return error > given / 10 and found.values["friction"] < min(error, given - _SHOWN * error)
+
+
+def _unseen_friction(fits: Fits) -> Estimate | None:
+    """What the mass's motion shows, and the pressures do not."""
+    if not (fits.rubber and fits.damper) or "unseen_friction" not in fits.rubber[1].free:
+        return None
+    value, error = fits.rubber[1].values["unseen_friction"], fits.rubber[1].error("unseen_friction")
+    if value < max(_SHOWN * error, 0.02 * fits.model.floors["damper_force"]):
+        return None
+    return Estimate(
+        value, math.hypot(error, fits.damper[1].error("friction")), fits.model.specimen.friction
+    )
 
 
 def _wanted(model: AxisModel, found: Solution, name: str, given: Values) -> bool:

@@ -1,6 +1,7 @@
 """The fitted damper, valves and rubber against their tolerances."""
 
 import math
+from collections.abc import Callable
 
 from acvd.validation.check import Estimate
 from acvd.validation.damping import CLEAR, DamperModel
@@ -176,7 +177,7 @@ def _judge_rubber(fits: Fits, found: Findings) -> None:
 def imperfections(fits: Fits, identified: Identified) -> list[str]:
     """A note of what the specimen has and its rig file lacks. None of it is a fault."""
     floor, shown = fits.model.floors["damper_force"] / 10, []
-    words = {
+    words: dict[str, Callable[[float], str]] = {
         "friction": lambda v: f"{readable(v, 'N')} of friction",
         "backlash": lambda v: f"±{readable(v, 'm')} of backlash",
         "velocity_exponent": lambda v: f"a velocity exponent of {v:.2f}",
@@ -189,6 +190,6 @@ def imperfections(fits: Fits, identified: Identified) -> list[str]:
             key, 0.25 * own.value if own else 0
         )
         if own and abs(own.value - own.nominal) > max(3 * own.uncertainty, least):
-            shown.append(text(own.value))  # type: ignore[no-untyped-call]
-    note = f"unlike its rig file, axis {fits.model.axis} has {', '.join(shown)}: no fault, and `acvd fit` writes it"
-    return [note] * bool(shown)
+            shown.append(text(own.value))
+    has = f"axis {fits.model.axis} has {', '.join(shown)}"
+    return [f"unlike its rig file, {has}: no fault, and `acvd fit` writes it"] * bool(shown)

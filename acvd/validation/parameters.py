@@ -45,7 +45,7 @@ def changed(specimen: Specimen, modes: Sequence[str], values: Values) -> Specime
     )
     keys = {name: max(0.0, v[name]) for name in _PLAIN}
     keys |= {key: 1 / v[name] if v[name] > 0 else math.inf for name, key in _INVERSE.items()}
-    return replace(specimen, damper=damper, hysteresis_length=math.exp(v["log_length"]), **keys)  # type: ignore[arg-type]
+    return replace(specimen, damper=damper, hysteresis_length=math.exp(v["log_length"]), **keys)
 
 
 def key_of(name: str) -> str:

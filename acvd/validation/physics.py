@@ -85,7 +85,7 @@ def _check_axis(
     for stretch in model.stretches() if model.outputs else ():
         given.add(stretch)
         fitted.add(stretch)
-    judged = [q for q in ("mass_disp", "damper_force") if q in fitted.sums]
+    judged: list[str] = [q for q in ("mass_disp", "damper_force") if q in fitted.sums]
     judged = judged or [q for q in ("mass_accel",) if q in fitted.sums]
     found.errors = {q: given.sums[q].error for q in judged}
     found.fitted_errors = {q: fitted.sums[q].error for q in judged}

@@ -69,7 +69,7 @@ class ValveWatch:
     def result(self) -> ValveCheck:
         run = self._run
         check = ValveCheck(
-            tolerance=f"each drive voltage, and the oil, follows its command within {self._limit * 1e3:g} ms",
+            tolerance=f"drive voltages and oil follow a command within {self._limit * 1e3:g} ms",
             checked=any(relay.readable for relay in self._relays.values()),
         )
         for name, relay in self._relays.items():

@@ -1,4 +1,4 @@
-"""Sensors that have no twin to speak against them, or are wrong in pairs: the force, the frame's."""
+"""Sensors that no twin speaks against: the force's, and the frame's when both are wrong."""
 
 from dataclasses import replace
 

@@ -27,7 +27,7 @@ class Steady(NamedTuple):
 def steady(
     specimen: Specimen, damping: float, frequency: Floats, amplitude: float | Floats = math.inf
 ) -> Steady:
-    """Each imperfection counts as the linear part that is most like it at this table ``amplitude``."""
+    """An imperfection counts as the linear part most like it at this table ``amplitude``."""
     omega = math.tau * frequency
     c = np.full(len(omega), damping)
     response = _linear(specimen, c, omega)
@@ -81,7 +81,8 @@ def _linear(
     layers: tuple[Phasors, Phasors] | None = None,
 ) -> Steady:
     d, s = specimen.damper, 1j * omega
-    below, above = layers or (1 + specimen.rubber_beta * s,) * 2
+    rubber = 1 + specimen.rubber_beta * s
+    below, above = layers or (rubber, rubber)
     damper = 1 / (1 / (c * s) + 1 / specimen.series_stiffness + play)
     upper = d.upper_stiffness * above + damper
     mass = d.mass * s**2 + upper
@@ -89,7 +90,8 @@ def _linear(
     determinant = mass * frame - upper**2
     x = -(d.mass * frame + d.frame_mass * upper) / determinant
     x_frame = -(d.frame_mass * mass + d.mass * upper) / determinant
-    return Steady(1 + s**2 * x, x, x_frame, x - x_frame, damper * (x - x_frame))
+    signals = 1 + s**2 * x, x, x_frame, x - x_frame, damper * (x - x_frame)
+    return Steady(*map(np.asarray, signals))
 
 
 def band(specimen: Specimen) -> Floats:

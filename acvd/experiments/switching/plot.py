@@ -22,7 +22,8 @@ def plot_switching(run: Run, found: dict[str, AxisResult]) -> Figure:
     for (loops, switches), (name, axis) in zip(grid, found.items(), strict=True):
         _draw_loops(loops, axis, rig, period)
         loops.set(title=f"Axis {name}: steady cycles", xlabel="stroke [mm]", ylabel="force [kN]")
-        _draw_switches(switches, axis, rig.specimen.switching_time)
+        limit = max((s.limit for s in axis.switches), default=rig.specimen.switching_time)
+        _draw_switches(switches, axis, limit)
         switches.set(title=f"Axis {name}: switches", xlabel="time from the command [s]")
     figure.suptitle(literal(title_of(run)))
     return figure
@@ -60,7 +61,7 @@ def _draw_switches(axes: Any, axis: AxisResult, limit: float) -> None:
         label = f"{switch.before} to {switch.after}: {took}"
         axes.plot(switch.since, 100 * switch.progress, label=label)
     axes.axhline(100 * SETTLED, color="0.4", linewidth=0.8)
-    axes.axvline(limit, color="black", linestyle="-", label=f"limit: {limit:g} s")
+    axes.axvline(limit, color="black", linestyle="-", label=f"limit: {limit:.3g} s")
     longest = max(limit, axis.switching_time or 0)
     axes.set(xlim=(-0.3 * longest, 2 * longest), ylabel="change of force [%]")
     columns = 1 + len(axis.switches) // 14

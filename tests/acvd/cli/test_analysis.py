@@ -85,7 +85,7 @@ def test_a_run_goes_out_and_comes_back_through_every_command(run, tmp_path, monk
         json.loads(invoke("fit", "new", "--json").stdout)["periods"][0]["output"] == "mass_disp_x"
     )
     reported = json.loads(invoke("report", "new", "report.html", "--json").stdout)
-    assert reported == {"out": "report.html", "passed": True}
+    assert reported == {"out": "report.html", "passed": True, "verdict": "pass", "blamed": []}
     assert "Imported from the log log.csv" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all((tmp_path / name).read_bytes().startswith(b"\x89PNG") for name in ("f.png", "w.png"))
 

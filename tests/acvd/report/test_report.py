@@ -63,7 +63,7 @@ def test_a_failure_and_a_one_sample_peak_show_in_a_run_too_long_to_draw(tmp_path
 
     run = rewrite(run, tmp_path / "spiked", change)
     report = build_report(run)
-    assert not report.passed and "Validation FAILED" in render_html(report)
+    assert not report.passed and "Validation FAILED: x.damping.A" in render_html(report)
     assert any("damping of mode A" in text for text in section(report, "Verdict").text)
     (peaks,) = section(report, "Peaks against limits").tables
     assert [peaks.rows[row][0] for row in peaks.flagged] == ["damper_force_x", "pressure_1_x"]
@@ -84,3 +84,19 @@ def test_a_run_that_hardly_began_has_a_report(run, tmp_path, share):
 def test_a_bad_name_is_refused(run, tmp_path):
     with pytest.raises(InputError, match=r"must end in \.html"):
         write_report(run, tmp_path / "report.pdf")
+
+
+def test_it_opens_with_the_verdict_the_outcome_the_result_the_date_and_the_operator(tmp_path):
+    about = {"kind": "earthquake", "title": "Still", "operator": "<b>Aiko</b>"}
+    run = shake(tmp_path / "run", drive=0 * sweep(seconds=3), about=about)
+    report = build_report(run)
+    top = render_html(report).partition("<h1>")[2].partition("<section>")[0]
+    assert (report.verdict, report.passed) == ("inconclusive", False)
+    for text in (
+        "Validation INCONCLUSIVE",
+        "no test ended",
+        "x: peak displacement",
+        "&lt;b&gt;Aiko",
+    ):
+        assert text in top
+    assert run.manifest["created"][:10] in top

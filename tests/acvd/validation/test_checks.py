@@ -54,6 +54,7 @@ def test_one_changed_decision_fails(run, tmp_path, row, what):
     result = validate_run(rewrite(run, tmp_path / "run", change))
     assert failing(result) == ["decisions"]
     assert result.decisions.agreement == pytest.approx(1 - 1 / 4000)
+    assert (result.verdict, result.blamed) == ("fail", ["decisions"])
     mismatch = result.decisions.first_mismatch
     assert (mismatch["sample"], mismatch["time"], mismatch["axis"]) == (sample, 12.34, "x")
     assert mismatch["recorded"][what] != mismatch["replayed"][what]
@@ -111,13 +112,14 @@ def test_a_run_cut_short_is_judged_on_what_it_holds(run, tmp_path):
     assert result["passed"] and not result["complete"]
     empty = validate_run(cut_short(run, tmp_path / "empty", 0))
     assert empty.problems == ["the run holds nothing that can be checked"]
+    assert empty.verdict == "inconclusive" and not empty.passed
 
 
 def test_a_stuck_valve_fails(run, tmp_path):
     result = simulated(tmp_path, faults=[{"kind": "stuck-valve", "target": "x.v2", "at": 1}])
     switch = run.summary["axes"]["x"]["timeline"][1][0]
     assert failing(result) == ["valves"]
-    assert "x.v2 was stuck off" in result.problems[0]
+    assert "x.v2 was stuck off" in result.problems[0] and result.blamed == ["x.valves"]
     assert result.valves.relays["x.v2"]["first_failure"] == switch
 
 
@@ -158,14 +160,14 @@ def test_only_the_mode_that_is_off_is_blamed(tmp_path):
         (["mass_disp_1_x", "mass_disp_2_x"], "wrong sign of mass_disp_1_x, mass_disp_2_x:"),
         (["frame_disp_2_x"], "wrong sign of frame_disp_2_x:"),
         (["pressure_1_x", "pressure_2_x"], "wrong sign of damper_force_x:"),
-        (["table_accel_x"], "wrong sign of table_accel_x, or else"),
+        (["table_accel_x"], "wrong sign of table_accel_x:"),
     ],
 )
 def test_a_reversed_sensor_is_named(tmp_path, channels, named):
     rig = make_rig(simulation={"faults": [{"kind": "reversed", "target": c} for c in channels]})
     result = validate_run(shake(tmp_path / "run", rig, sweep(seconds=12)))
     (problem,) = result.problems
-    assert failing(result) == ["physics"] and named in problem
+    assert failing(result) == ["physics"] and named in problem and result.blamed == channels
 
 
 @pytest.mark.parametrize(
@@ -178,11 +180,17 @@ def test_a_failed_sensor_is_not_blamed_on_the_damper(tmp_path, kind, target):
     assert f"{target} is left out while it was {kind}" in result.notes[0]
 
 
-def test_a_wrong_stiffness_fails_the_model_and_not_the_damper(run):
+def test_a_wrong_stiffness_is_blamed_on_the_rubber_alone(run):
     result = validate_run(run, rig=make_rig(specimen={"lower_stiffness": 600e3}))
-    assert failing(result) == ["physics"]
-    assert all("differs from the model" in problem for problem in result.problems)
-    assert validate_run(run, rig=make_rig(specimen={"lower_stiffness": 600e3}), tolerance=1).passed
+    (problem,) = result.problems
+    assert result.blamed == ["x.rubber"] and "lower rubber on axis x is +64% off" in problem
+    wide = {"lower_stiffness": 600e3, "stiffness_tolerance": 0.7}
+    assert validate_run(run, rig=make_rig(specimen=wide)).passed
+
+
+def test_the_fitted_model_is_held_to_the_tolerance(run):
+    result = validate_run(run, tolerance=0.001)
+    assert result.passed and any("within the sensors' noise" in note for note in result.notes)
 
 
 def test_a_still_axis_is_not_judged_on_its_noise(tmp_path):
