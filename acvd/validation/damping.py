@@ -72,6 +72,7 @@ class DamperModel:
         if band.step > 3:  # hum and noise would pass for friction
             force = np.convolve(force, [0.25, 0.5, 0.25], "same")
         self.force = force - self._baseline(force)
+        self._ramp = np.linspace(-1, 1, len(force))
         self._frame = band.of(signals["frame_disp"], 2) if "frame_disp" in signals else None
         self.switches = np.flatnonzero(np.diff(modes)) + 1
         self.kinds = [
@@ -92,6 +93,7 @@ class DamperModel:
             "backlash": Prior(specimen.backlash, travel / 2, 0),
             "velocity_exponent": Prior(specimen.velocity_exponent, exponent_spread, 0.1, 2.5),
             "offset": Prior(0, size / 10),
+            "drift": Prior(0, size / 20),
             "force_delay": DELAY,
             **{kind: Prior(0, 1, -1, 2 * _LAGS[-1]) for kind in self.kinds if kind},
         }
@@ -99,10 +101,24 @@ class DamperModel:
         self.start["frame_delay"] = 0.0
 
     def _baseline(self, force: Floats) -> Floats:
-        """Pressures drift. Their zero is the line about which the oil's flow comes to nothing."""
-        excerpt, line = self.excerpt, np.zeros(len(force))
+        """Pressures drift. Their zero is the line about which the force follows the velocity."""
+        excerpt, band, line = self.excerpt, self._band, np.zeros(len(force))
+        known = np.isfinite(excerpt.signals["damper_force"] + excerpt.signals["damper_stroke"])
         conductance = 1 / np.array(self._specimen.damper.dampings)[excerpt.modes]
-        weights = conductance / conductance.max() * np.isfinite(excerpt.signals["damper_force"])
+        weights, force = conductance / conductance.max() * known, force.copy()
+        places = np.arange(len(force))[band.rows(len(force))]
+        if len(places):  # so that a cycle that is cut off does not tilt the line
+            speed = np.interp(
+                np.arange(len(force)),
+                places,
+                np.nan_to_num(band.of(excerpt.signals["damper_stroke"], 1)),
+            )
+            for rows in (known & (excerpt.modes == mode) for mode in np.unique(excerpt.modes)):
+                force[rows] -= (
+                    speed[rows]
+                    * (force[rows] @ speed[rows])
+                    / max(speed[rows] @ speed[rows], 1e-30)
+                )
         for rows in np.split(np.arange(len(force)), excerpt.starts[1:]):
             degree = int(len(rows) * self._band.dt > 15 * self._band.period)
             w = np.sqrt(weights[rows] * np.hanning(len(rows) + 2)[1:-1] ** 0.5)
@@ -124,7 +140,8 @@ class DamperModel:
         return np.asarray(1 / np.interp(np.arange(len(self.force)), knots, each.repeat(2)[1:-1]))
 
     def misfit(self, v: Values) -> Floats:
-        band, specimen, force = self._band, self.specimen(v), self.force - v["offset"]
+        band, specimen = self._band, self.specimen(v)
+        force = self.force - v["offset"] - v["drift"] * self._ramp
         give = np.zeros(len(force))
         if specimen.backlash:
             _gap(force, self._stroke, self._slack, specimen.backlash, give)
@@ -179,6 +196,9 @@ class DamperModel:
     def fit(self) -> Solution:
         """Everything but a relief valve, which stays as the rig file has it."""
         found = self.regression.solve(self.priors, self.start | self._first_guess())
+        if len(self.excerpt.starts) > 1:
+            self._zero_each_stretch(found.values)
+            found = self.regression.solve(self.priors, found.values)
         for _ in range(2):  # a lag has many local minima
             if (values := self._better_lags(found)) == found.values:
                 break
@@ -189,6 +209,22 @@ class DamperModel:
                 self.priors["frame_delay"] = DELAY
                 found = self.regression.solve(self.priors, found.values)
         return found
+
+    def _zero_each_stretch(self, values: Values) -> None:
+        """The fit's own offset and drift are shared by all the stretches."""
+        left, starts, step = self.misfit(values)[0], self.excerpt.starts, self.force_size / 100
+        owner = np.searchsorted(starts, np.arange(len(self.force)), side="right") - 1
+        along = np.concatenate([np.linspace(-1, 1, count) for count in np.bincount(owner)])
+        shapes, force, slopes = np.array([np.ones(len(along)), along]), self.force, []
+        for shape in shapes:
+            self.force = force + step * shape
+            slopes.append(self.misfit(values)[0] - left)
+        changes = np.zeros((len(starts), 2))
+        for number in range(len(starts)):
+            own = (owner[self._band.rows(len(force))] == number) & np.isfinite(left)
+            if own.sum() > 4 * self._band.cycle:
+                changes[number] = np.linalg.lstsq(np.transpose(slopes)[own], -left[own])[0]
+        self.force = force + step * (changes.clip(-20, 20)[owner].T * shapes).sum(axis=0)
 
     def _first_guess(self) -> Values:
         """Each mode's ratio of force to velocity."""

@@ -10,6 +10,8 @@ from acvd.validation.band import Band, Mask
 from acvd.validation.model import AxisModel, Stretch
 from daq.arrays import Codes, Floats
 
+_LONG = 6  # traces
+
 
 @dataclass(frozen=True)
 class Excerpt:
@@ -31,13 +33,15 @@ class Excerpt:
 
 
 def strongest(model: AxisModel, each: int = 2) -> list[Stretch]:
-    """The stretches with the most input in each mode."""
+    """The stretches with the most input in each mode, and at switches. A long run's are halved."""
     best: dict[int, list[tuple[float, int, Stretch]]] = {}
-    for stretch in model.stretches(separate=True):
-        energies = np.bincount(stretch.modes, stretch.drive**2 * stretch.moving)
-        for mode in np.flatnonzero(energies).tolist():
-            entry = (energies[mode], stretch.trace.first, stretch)
-            best[mode] = heapq.nlargest(each, [*best.get(mode, ()), entry])
+    for stretch in model.stretches(separate=True, halved=len(model.traces) > _LONG):
+        power = stretch.drive**2 * stretch.moving
+        switching = power[1:][np.diff(stretch.modes) != 0].sum()
+        energies = np.array([switching, *np.bincount(stretch.modes, power)])
+        for use in np.flatnonzero(energies).tolist():
+            entry = (energies[use], stretch.trace.first, stretch)
+            best[use] = heapq.nlargest(each, [*best.get(use, ()), entry])
     chosen = {first: stretch for entries in best.values() for _, first, stretch in entries}
     return [chosen[first] for first in sorted(chosen)]
 

@@ -163,7 +163,7 @@ def _fit(model: AxisModel) -> AxisFit:
             f"{traces.run.folder}: {', '.join(sensors.reversed_sensors)} moves opposite to the "
             "model, so no fit would mean anything: correct its sign first"
         )
-    model, found = fits.model, identify(fits)
+    model, found = fits.model, identify(fits, ramp=True)
     before = Follower(model, model.specimen, in_band=True).follow(model.stretches())
     signals = {f"{quantity}_{model.axis}": quantity for quantity in before}
     span = (traces.run.summary["start"], traces.run.summary["end"], traces.dt)

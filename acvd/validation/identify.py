@@ -105,8 +105,11 @@ class Identified:
         )
 
 
-def identify(fits: Fits) -> Identified:
-    """Fit again, with what the run does not show held at the rig file's values."""
+def identify(fits: Fits, *, ramp: bool = False) -> Identified:
+    """Fit again, with what the run does not show held at the rig file's values.
+
+    The valves' ``ramp`` is sought only on request: it is slow to find, and no verdict needs it.
+    """
     model, values = fits.model, dict[str, float]()
     specimen, modes, frequency = (
         model.specimen,
@@ -124,7 +127,7 @@ def identify(fits: Fits) -> Identified:
         priors = {name: prior for name, prior in part.priors.items() if name not in held}
         found = part.regression.solve(priors, full.values | held) if held and priors else full
         if isinstance(part, DamperModel):
-            found = part.with_ramp(found) or found
+            found = (part.with_ramp(found) if ramp else None) or found
             result.oil_lag, result.force_delay = part.oil_lag(found), found.values["force_delay"]
         elif not fits.damper:
             result.force_delay = found.values.get("delay.damper_force", 0.0)

@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -134,7 +135,7 @@ class AxisModel:
         return self.traces.time(np.arange(stretch.trace.first, stretch.trace.end))
 
     def stretches(
-        self, *, separate: bool = False, within: Iterable[Trace] | None = None
+        self, *, separate: bool = False, halved: bool = False, within: Iterable[Trace] | None = None
     ) -> Iterator[Stretch]:
         """In order. If ``separate``, each starts from rest and can be simulated on its own."""
         column = self.column
@@ -143,7 +144,11 @@ class AxisModel:
         for whole in (within or self.traces) if self.has(self.input) else ():
             read = self.instruments.read(whole)
             drive = read[self.input]
-            for a, b in spans(np.isfinite(drive)):
+            known_spans = spans(np.isfinite(drive))
+            if halved:
+                halves = ([a, (a + b) // 2, b] for a, b in known_spans)
+                known_spans = [[a, b] for half in halves for a, b in pairwise(half) if a < b]
+            for a, b in known_spans:
                 signals = {quantity: values[a:b] for quantity, values in read.items()}
                 trace = whole.part(a, b)
                 rows, applied = np.arange(trace.first, trace.end), self.applied(trace)

@@ -135,6 +135,10 @@ class Traces:
             rest = whole.part(_PIECE, whole.end - first)
             self._held = [rest] if rest.end > rest.first else []
 
+    def __len__(self) -> int:
+        self._store(1)
+        return len(self._places)
+
     def __iter__(self) -> Iterator[Trace]:
         self._store(1)
         for place in self._places:

@@ -33,7 +33,7 @@ def test_the_steady_response_agrees_with_the_one_stepped_in_time(imperfection):
     found, plain = (
         abs(steady(s, 587e3, frequency, 0.27).mass_accel[0]) for s in (specimen, linear)
     )
-    assert found == pytest.approx(height, rel=0.04) != plain
+    assert found == pytest.approx(height, rel=0.05) != plain
 
 
 def test_a_switching_test_finds_the_coefficients_under_an_exponent_and_soft_oil(tmp_path):

@@ -63,7 +63,8 @@ def test_a_failure_and_a_one_sample_peak_show_in_a_run_too_long_to_draw(tmp_path
 
     run = rewrite(run, tmp_path / "spiked", change)
     report = build_report(run)
-    assert not report.passed and "Validation FAILED: x.damping.A" in render_html(report)
+    assert not report.passed and "Validation FAILED: " in render_html(report)
+    assert "x.damping.A" in report.headline
     assert any("damping of mode A" in text for text in section(report, "Verdict").text)
     (peaks,) = section(report, "Peaks against limits").tables
     assert [peaks.rows[row][0] for row in peaks.flagged] == ["damper_force_x", "pressure_1_x"]

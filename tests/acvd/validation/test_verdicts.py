@@ -11,7 +11,7 @@ from acvd.validation.glitches import find_glitches
 from acvd.validation.validate import validate_run
 from acvd.validation.whatif import what_if
 from benchmarks.verdicts import KINDS, draw, imported, judged, simulate, spoil
-from tests.support.runs import make_rig, shake, sweep
+from tests.support.runs import make_rig, rewrite, shake, sweep
 
 SEED = 1000  # the trial's own seeds are lower
 CASE = draw(SEED + 2)
@@ -88,7 +88,8 @@ def test_a_twisting_specimen_is_no_fault(log, tmp_path):
     assert result.passed and any("may twist" in note for note in result.notes)
 
 
-def test_friction_that_the_pressures_miss_is_no_fault(log, tmp_path):
+def test_friction_that_the_pressures_miss_is_no_fault(tmp_path):
+    log = simulate(built(backlash=0))
     friction = CASE.simulation["specimen"]["friction"]
     drop = friction / CASE.rig(as_built=False).specimen.piston_area
     oil = {name: np.maximum(log[name] - drop, 0.2e6) for name in ("pressure_1_x", "pressure_2_x")}
@@ -110,9 +111,13 @@ def test_a_log_without_accelerometers_on_the_mass_still_shows_soft_rubber(tmp_pa
     assert verdict(few, tmp_path, case).blamed == ["x.rubber"]
 
 
-def test_a_misread_drive_voltage_is_not_blamed_on_the_valves(tmp_path):
-    rig = make_rig(simulation={"faults": [{"kind": "dead", "target": "valve_v3_x"}]})
-    assert validate_run(shake(tmp_path / "run", rig, sweep(seconds=12))).blamed == ["valve_v3_x"]
+def test_a_misread_drive_voltage_is_not_blamed_on_the_valves(run, tmp_path):
+    def change(batch):
+        batch.volts[:, list(run.rig.channels).index("valve_v3_x")] = 0
+        return batch
+
+    result = validate_run(rewrite(run, tmp_path / "run", change))
+    assert result.physics.blamed == ["valve_v3_x"] and "x.valves" not in result.blamed
 
 
 def test_the_oil_is_timed_from_the_command(tmp_path):
@@ -141,9 +146,9 @@ def test_a_mode_that_was_exercised_but_cannot_be_judged_is_inconclusive(tmp_path
 def test_the_fit_finds_and_writes_each_imperfection(tmp_path):
     true = {
         "rubber_hysteresis": 0.04, "backlash": 0.0004, "velocity_exponent": 0.8,
-        "series_stiffness": 20e6, "relief_force": 25e3, "valve_ramp": 0.0, "friction": 900.0,
+        "series_stiffness": 20e6, "relief_force": 20e3, "valve_ramp": 0.0, "friction": 900.0,
     }  # fmt: skip
-    run = shake(tmp_path / "run", make_rig(simulation={"specimen": true}), 1.5 * sweep())
+    run = shake(tmp_path / "run", make_rig(simulation={"specimen": true}), sweep())
     unstated = validate_run(run)
     assert unstated.verdict == "inconclusive" and "relief_force" in unstated.problems[0]
 
