@@ -187,7 +187,7 @@ def _fit(model: AxisModel) -> AxisFit:
         histories=histories,
         supported=found.supported,
         unsupported=[name for name in NONLINEAR if name not in found.supported],
-        notes=notes + glitch_notes(every),
+        notes=notes + sensors.notes + glitch_notes(every),
         power_law=_power_law(fits.damper[0].excerpt) if fits.damper and model.imposed else None,
     )
 

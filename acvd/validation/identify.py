@@ -25,6 +25,7 @@ from acvd.validation.witnesses import check_by_inertia, check_by_model
 from sim.rig.specimen import Specimen
 
 _DETERMINED_WITHIN = 0.1  # relative standard error
+_EXPLAINED = 0.35  # the most that a fit of the response may leave, for its values to mean anything
 _SHOWN = 3  # standard errors
 # What a linear, rigid specimen has.
 _IDEAL = {
@@ -78,7 +79,13 @@ def fit_parts(
         parts = [part[1] for part in (fits.rubber, fits.damper) if part]
         known = {name: part.values[name] for part in parts for name in part.free if name in given}
         if (whole := ResponseModel(model, stretches, known)).enough:
-            fits.response = whole, whole.fit()
+            fit = whole.fit()
+            if (error := whole.error(fit.values)) < _EXPLAINED:
+                fits.response = whole, fit
+            else:
+                found.notes.append(
+                    f"no such specimen responds as axis {model.axis} did: the best fit leaves {error:.0%}"
+                )
     return fits
 
 
@@ -195,8 +202,9 @@ def _differs(model: AxisModel, found: Solution, name: str, value: float) -> bool
 
 def _determined(model: AxisModel, name: str, own: Estimate) -> bool:
     if name == "friction":  # which may be zero
-        return own.uncertainty < _DETERMINED_WITHIN * max(
-            own.value, model.floors["damper_force"] / 4
+        scale = max(own.value, model.floors["damper_force"] / 4)
+        return own.uncertainty < max(
+            _DETERMINED_WITHIN * scale, abs(own.value - own.nominal) / _SHOWN
         )
     if name in (*STIFFNESSES, *damping_names(model.mode_names)):
         return own.uncertainty < _DETERMINED_WITHIN * own.value

@@ -64,8 +64,10 @@ def check_physics(
     deviations = [e.deviation for found in check.axes.values() for e in found.damping.values()]
     findings = [f"model error up to {max(errors):.1%}"] if errors else []
     findings += [f"damping up to {max(deviations, key=abs):+z.1%} off"] if deviations else []
+    layers = [e.deviation for found in check.axes.values() for e in found.rubber.values()]
+    findings += [f"rubber up to {max(layers, key=abs):+z.1%} off"] if layers else []
     check.checked = bool(findings)
-    check.finding = ", ".join(findings) or "no motion of the specimen was measured"
+    check.finding = ", ".join(findings) or "nothing of the specimen could be measured"
     return check
 
 
@@ -79,21 +81,21 @@ def _check_axis(
         fits = _by_voltage_or_command(fits, astray, found)
     judge(fits, found)
     model, identified = fits.model, identify(fits)
-    found.notes += [*glitch_notes(every), *imperfections(fits, identified)]
+    found.notes += [*glitch_notes(every), *imperfections(fits, identified) * model.modes_known]
 
     given, fitted = Follower(model, model.specimen, observer=observer), identified.follower(model)
-    for stretch in model.stretches() if model.outputs else ():
+    for stretch in model.stretches() if model.outputs and model.modes_known else ():
         given.add(stretch)
         fitted.add(stretch)
     judged: list[str] = [q for q in ("mass_disp", "damper_force") if q in fitted.sums]
     judged = judged or [q for q in ("mass_accel",) if q in fitted.sums]
     found.errors = {q: given.sums[q].error for q in judged}
     found.fitted_errors = {q: fitted.sums[q].error for q in judged}
-    if not judged and not found.problems:
+    if not judged and not found.problems and model.modes_known:
         why = "it was not shaken for long enough" if model.outputs else "no response was measured"
         found.notes.append(f"axis {model.axis} is not checked against the model: {why}")
     _examine_worst(fitted, found)
-    for quantity in () if found.problems or not model.modes_known else judged:
+    for quantity in () if found.problems else judged:
         _judge_error(fitted, quantity, tolerance, found)
     return found
 

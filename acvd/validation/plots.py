@@ -57,10 +57,13 @@ def plot_what_if(result: WhatIf) -> Figure:
 def plot_fit(fit: Fit, tracks: Sequence[PeriodTrack]) -> Figure:
     """Measured and fitted histories for each axis, above the tracked periods."""
     columns = len(fit.axes)
-    rows = len(_SHOWN) + bool(tracks)
+    held = {name.removesuffix(f"_{a}") for a, found in fit.axes.items() for name in found.histories}
+    shown = {quantity: how for quantity, how in _SHOWN.items() if quantity in held}
+    shown = shown or {"mass_accel": (1.0, "mass [m/s²]")}
+    rows = len(shown) + bool(tracks)
     figure, grid = new_figure(rows, columns, size=(2 + 4.5 * columns, 1 + 2 * rows), sharex=True)
     for column, (axis, found) in zip(grid.T, fit.axes.items(), strict=True):
-        for axes, (quantity, (scale, label)) in zip(column, _SHOWN.items(), strict=False):
+        for axes, (quantity, (scale, label)) in zip(column, shown.items(), strict=False):
             axes.set_ylabel(label)
             pair = found.histories.get(f"{quantity}_{axis}", ())
             styles = (("measured", BACKDROP, 1.8), ("fitted model", COLOURS[0], 0.7))

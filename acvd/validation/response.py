@@ -112,6 +112,7 @@ class ResponseModel:
             max(rms(row), 0.1 * model.floors[q])
             for q, row in zip(model.outputs, points, strict=True)
         ]
+        self._sizes = sizes
         # Noise on the input rings through the model for several cycles.
         self.regression = Regression(self.misfit, 4 * band.cycle, 0.005 * np.array(sizes))
         names = damping_names(model.mode_names)
@@ -145,6 +146,12 @@ class ResponseModel:
         little = {n: self.priors[n].spread / 2 for n in _FROM_NOTHING if n in self.priors}
         return self.regression.solve(
             self.priors, self.start | {n: self.start[n] or v for n, v in little.items()}
+        )
+
+    def error(self, values: Values) -> float:
+        """What is left of the signal that is explained best."""
+        return min(
+            rms(row) / size for row, size in zip(self.misfit(values), self._sizes, strict=True)
         )
 
     def use_of(self, mode: int, values: Values) -> tuple[float, bool]:

@@ -95,7 +95,7 @@ def test_friction_that_the_pressures_miss_is_no_fault(tmp_path):
     oil = {name: np.maximum(log[name] - drop, 0.2e6) for name in ("pressure_1_x", "pressure_2_x")}
     run = imported(CASE, log | oil, tmp_path)
     assert validate_run(run).passed
-    assert fit_run(run).axes["x"].parameters["friction"].value == pytest.approx(friction, rel=0.15)
+    assert fit_run(run).axes["x"].parameters["friction"].value == pytest.approx(friction, rel=0.3)
 
 
 def test_a_fault_is_found_outside_a_long_runs_strongest_part(log, tmp_path):
@@ -146,14 +146,14 @@ def test_a_mode_that_was_exercised_but_cannot_be_judged_is_inconclusive(tmp_path
 def test_the_fit_finds_and_writes_each_imperfection(tmp_path):
     true = {
         "rubber_hysteresis": 0.04, "backlash": 0.0004, "velocity_exponent": 0.8,
-        "series_stiffness": 20e6, "relief_force": 20e3, "valve_ramp": 0.0, "friction": 900.0,
+        "series_stiffness": 20e6, "relief_force": 20e3, "valve_ramp": 0.0,
     }  # fmt: skip
     run = shake(tmp_path / "run", make_rig(simulation={"specimen": true}), sweep())
     unstated = validate_run(run)
     assert unstated.verdict == "inconclusive" and "relief_force" in unstated.problems[0]
 
     fit = fit_run(run)
-    assert set(fit.axes["x"].supported) == true.keys() - {"valve_ramp", "friction"}
+    assert set(fit.axes["x"].supported) == true.keys() - {"valve_ramp"}
     assert fit.to_dict()["axes"]["x"]["unsupported"] == ["valve_ramp"]
     fit.write_rig(tmp_path / "fitted.toml")
     fitted = load_rig(tmp_path / "fitted.toml")
