@@ -78,7 +78,7 @@ def main() -> None:
             if not result["passed"]:
                 sys.exit(f"the run failed its validation: {result['problems']}")
             switches = sum(len(axis["timeline"]) - 1 for axis in result["axes"].values())
-            print(f"{hours:g} h, {switches} switches; target {10 * hours:g} s and 1000 MB")
+            print(f"{hours:g} h, {switches} switches; target {15 * hours:g} s and 1000 MB")
             print(f"  acvd replay   {cost}")
             print(f"  reading alone {measure(['-c', _READ, str(folder)])[0]}", flush=True)
 

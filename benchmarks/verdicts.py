@@ -1,10 +1,11 @@
 """How often validation is right about imperfect specimens.
 
-    python -m benchmarks.verdicts [--count 120] [--first 0] [--smallest 0]
+    python -m benchmarks.verdicts [--first 0] [--count 210] [--smallest 0] [--fit 0]
 
 Each seed draws a specimen of another size, with imperfections that its rig file does not state,
 flawed sensors, a table, a motion and a timeline of modes. It is simulated sound, and again with
-one fault; each log is imported and validated. ``--smallest`` then shrinks each kind of fault.
+one fault; each log is imported and validated. ``--smallest`` shrinks each kind of fault, and
+``--fit`` compares fitted values with the true ones.
 """
 
 import argparse
@@ -24,18 +25,19 @@ from acvd.rig.load import parse_rig
 from acvd.rig.model import Rig
 from acvd.rig.template import RigTemplate, render_rig
 from acvd.runs.run import Run
+from acvd.validation.fit import fit_run
 from acvd.validation.validate import Validation, validate_run
 from daq.arrays import Floats
 from sim.rig.rig import SimulatedRig
 
 # The range of each kind's size in the trial, and the sizes that --smallest tries.
 KINDS = {
-    "one mode's damping": ((0.35, 0.6), (0.22, 0.25, 0.3, 0.35)),
-    "every mode's damping": ((0.35, 0.6), (0.22, 0.25, 0.3, 0.35)),
-    "one rubber layer": ((0.35, 0.55), (0.22, 0.25, 0.3, 0.35)),
-    "late oil [s]": ((0.4, 1.5), (0.15, 0.2, 0.3, 0.4)),
-    "one sensor's gain": ((0.3, 0.6), (0.15, 0.2, 0.25, 0.3)),
-    "a pair's gain": ((0.3, 0.6), (0.15, 0.2, 0.25, 0.3)),
+    "one mode's damping": ((0.35, 0.6), (0.22, 0.25, 0.3)),
+    "every mode's damping": ((0.35, 0.6), (0.22, 0.25, 0.3)),
+    "one rubber layer": ((0.35, 0.55), (0.22, 0.25, 0.3)),
+    "late oil [s]": ((0.4, 1.5), (0.12, 0.2, 0.3)),
+    "one sensor's gain": ((0.3, 0.6), (0.15, 0.2, 0.25)),
+    "a pair's gain": ((0.3, 0.6), (0.15, 0.2, 0.25)),
     "a dead or reversed sensor": ((1, 1), ()),
 }
 _PAIRS = [
@@ -121,6 +123,12 @@ def draw(seed: int) -> Case:
     order = order[: random.choice([3, 6])]
     starts = 2 + 0.8 * seconds * (np.arange(len(order)) + u(-0.2, 0.2, len(order))) / len(order)
     drive = _motion(random, seed % 3, seconds, time, rate) * 10 ** u(-0.85, -0.3)
+    # So that the table ends where it began.
+    slow = signal.butter(4, 0.1 / time, "highpass", fs=rate, output="sos")
+    place = signal.sosfiltfilt(slow, drive.cumsum().cumsum()) * signal.windows.tukey(
+        len(drive), 0.1
+    )
+    drive = np.diff(np.pad(place, 1), 2)
     timeline = list(zip([0.0, *starts[1:]], map(str, order), strict=True))
     return Case(template, rate, simulation, np.pad(drive, (2 * rate, 4 * rate)), timeline)
 
@@ -207,41 +215,52 @@ def judged(case: Case) -> tuple[bool, Validation]:
     return (found.verdict, set(found.blamed)) == expected, found
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=120, help="of specimens, each tried twice")
-    parser.add_argument("--first", type=int, default=0, help="seed")
-    parser.add_argument("--smallest", type=int, default=0, help="specimens for each smaller size")
-    options = parser.parse_args()
+def trial(seeds: range) -> None:
     tally: dict[str, Counter[str]] = defaultdict(Counter)
-    errors = defaultdict(list)
-    for seed in range(options.first, options.first + options.count):
+    for seed in seeds:
         sound, kind = draw(seed), list(KINDS)[seed % len(KINDS)]
         for name, case in (("none", sound), (kind, spoil(sound, seed, kind))):
             right, found = judged(case)
             tally[name]["right" if right else found.verdict] += 1
             if not right:
-                print(
-                    f"seed {seed}, {name} {case.blamed}: {found.verdict} {found.problems}",
-                    flush=True,
-                )
-            if case is sound:
-                x, built = found.physics.axes["x"], case.simulation
-                for mode, e in x.damping.items():
-                    errors["damping"].append(
-                        (1 + e.deviation) / (1 + built["build_errors"]["x"][mode])
-                    )
-                for layer, e in x.rubber.items():
-                    errors[layer].append(e.value / built["specimen"][f"{layer}_stiffness"])
+                print(f"seed {seed}, {case.blamed}: {found.verdict} {found.problems}", flush=True)
     for name, counts in tally.items():
-        print(f"fault: {name:26} of {counts.total()}: {dict(counts)}")
-    for name, ratios in errors.items():
-        print(f"{name}: RMS error {np.sqrt(np.mean((np.array(ratios) - 1) ** 2)):.1%}")
-    seeds = range(options.first, options.first + options.smallest)
-    for kind, (_, sizes) in KINDS.items() if seeds else ():
+        print(f"fault: {name:26} of {counts.total()}: {dict(counts)}", flush=True)
+
+
+def smallest(seeds: range) -> None:
+    for kind, (_, sizes) in KINDS.items():
         for size in sizes:
-            count = sum(judged(spoil(draw(seed), seed, kind, size))[0] for seed in seeds)
-            print(f"{kind:26} {size:4}: {count} of {len(seeds)} found", flush=True)
+            results = [judged(spoil(draw(seed), seed, kind, size)) for seed in seeds]
+            counts = Counter("right" if right else found.verdict for right, found in results)
+            print(f"{kind:26} {size:4}: {dict(counts)}", flush=True)
+
+
+def fits(seeds: range) -> None:
+    errors = defaultdict(list)
+    for case in map(draw, seeds):
+        true = dict(case.simulation["specimen"])
+        for mode, c in zip(case.template.modes, case.template.damper.dampings, strict=True):
+            true[f"damping.{mode}"] = c * (1 + case.simulation["build_errors"]["x"][mode])
+        with tempfile.TemporaryDirectory() as folder:
+            found = fit_run(imported(case, simulate(case), Path(folder))).axes["x"].parameters
+        for name in found.keys() & true.keys():
+            errors[name].append(abs(found[name].value / true[name] - 1))
+    for name, each in sorted(errors.items()):
+        median, most = np.percentile(each, [50, 90])
+        print(f"{name:18} given for {len(each)}: off by {median:.1%} at p50, {most:.1%} at p90")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0, help="seed")
+    parser.add_argument("--count", type=int, default=210, help="of specimens, each tried twice")
+    parser.add_argument("--smallest", type=int, default=0, help="specimens for each smaller size")
+    parser.add_argument("--fit", type=int, default=0, help="specimens for `acvd fit`")
+    options = parser.parse_args()
+    for step, count in ((trial, options.count), (smallest, options.smallest), (fits, options.fit)):
+        if count:
+            step(range(options.first, options.first + count))
 
 
 if __name__ == "__main__":

@@ -57,6 +57,11 @@ class Band:
         """The running RMS."""
         return np.asarray(np.sqrt(np.maximum(self.mean(points**2), 0)))
 
+    def exceeds(self, points: Floats, allowed: Floats) -> Mask:
+        """Where their running size is above an ``allowed`` RMS. A short burst does not count."""
+        over = np.where(np.isfinite(points), np.abs(points) > 0.7 * allowed, np.nan)
+        return self.mean(over) > 0.6  # as a sine of that RMS is for two thirds of the time
+
     def mean(self, points: Floats) -> Floats:
         from scipy.ndimage import uniform_filter1d
 

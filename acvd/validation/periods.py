@@ -47,7 +47,8 @@ def track_period(
         run: A run, or its folder.
         input: The name of the signal that drives it, such as "table_accel_x".
         output: The name of its response, such as "mass_disp_x".
-        period (s, default None): About the shortest to expect; None: the law's ``building_period``.
+        period (s, default None): About the shortest to expect; None: the law's ``building_period``,
+            or the output's strongest period if that is less than half of it.
 
     Returns:
         A track, with arrays of ``times`` and ``periods`` in s. A period is NaN where the motion was
@@ -77,8 +78,7 @@ def track(traces: Traces, input: str, output: str, period: float | None = None) 
         if name not in traces.names:
             hint = suggestion(name, traces.names)
             raise InputError(f"{traces.run.folder} has no signal {name!r}{hint}")
-    period = traces.rig.law.building_period if period is None else period
-    if not 5 * traces.dt <= period <= 1000:
+    if period is not None and not 5 * traces.dt <= period <= 1000:
         raise InputError(f"`period` must be from {5 * traces.dt:g} to 1000 s for this run")
 
     def signals(trace: Trace) -> Floats:
@@ -91,6 +91,17 @@ def track(traces: Traces, input: str, output: str, period: float | None = None) 
 
     peaks = [np.abs(signals(trace)).max(axis=1) for trace in traces]
     scales = np.max([np.full(2, 1e-30), *peaks], axis=0)[:, None]
+    if period is None:
+        period = traces.rig.law.building_period
+        # The filter for the law's period would take out all the motion of a far stiffer structure.
+        strongest = max((signals(trace)[1] for trace in traces), key=np.var, default=np.zeros(1))
+        spectrum = np.abs(np.fft.rfft(strongest - strongest.mean()))
+        if (
+            spectrum.argmax()
+            and (own := len(strongest) * traces.dt / spectrum.argmax()) < period / 2
+        ):
+            period = own
+        period = max(period, 5 * traces.dt)
     times, periods, tracker, end = [np.zeros(0)], [np.zeros(0)], None, None
     for trace in traces:
         if tracker is None or trace.first != end:

@@ -132,7 +132,7 @@ class _Piece:
                 self.delays[name] = _plausible(-lead / gain)
                 a, b = band.level(np.array([first, self._points([name])]))
             size = np.maximum(band.size(a), band.size(b))
-            bad.append(band.size(a - b) > AGREEMENT * size + floor)
+            bad.append(band.exceeds(a - b, AGREEMENT * size + floor))
             self.strength = max(self.strength, rms(a) / self._model.floors[quantity])
         middle = float(np.mean([self.delays.get(name, 0) for name in names]))
         self.delays |= {name: self.delays.get(name, 0) - middle for name in names}
@@ -224,7 +224,7 @@ class _Piece:
         terms, delays = self._aligned(self._twins)
         floor = sum(self._floor(q, 2 * (q == "mass_disp")) for q in _SIGNS) / 2
         left, size = terms.sum(axis=0), np.max([band.size(term) for term in terms], axis=0)
-        bad, active = band.size(left) > AGREEMENT * size + floor, size > 5 * floor
+        bad, active = band.exceeds(left, AGREEMENT * size + floor), size > 5 * floor
         if active.sum() < self._lasting:
             return
         self.strength = max(self.strength, rms(terms[1]) / self._model.floors["mass_accel"])
@@ -261,7 +261,8 @@ class _Piece:
             band.level(band.of(self._instruments.read(self._trace)["damper_stroke"]))
         )
         free = stroke > 0.15 * model.floors["damper_stroke"] + 2 * model.specimen.backlash
-        expected = min(model.specimen.damper.dampings) * stroke * math.tau / band.period
+        dampings, speed = model.specimen.damper.dampings, stroke * math.tau / band.period
+        expected = min(dampings) * speed
         areas = self._instruments.chambers or {f"damper_force_{model.axis}": 1.0}
         sizes = {
             name: abs(area) * band.size(band.level(band.of(self.raw[name])))
@@ -271,7 +272,11 @@ class _Piece:
         for name, size in sizes.items():
             other = np.max(list(sizes.values()), axis=0)
             flat = free & (size < 0.02 * expected)
-            flat |= (other > 0.05 * model.floors["damper_force"]) & (size < 0.1 * other)
+            # A piston that friction holds may well load one chamber only.
+            flowing = (other > 0.05 * model.floors["damper_force"]) & (
+                other < max(dampings) * speed
+            )
+            flat |= flowing & (size < 0.1 * other)
             if min(flat.sum(), (~flat & (size > 0.1 * expected)).sum()) >= self._lasting:
                 found.misreads([name], 0.0, "the damper's stroke, for part of the run")
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from acvd.importing.log import import_log
 from acvd.rig.load import load_rig
 from acvd.validation.fit import fit_run
 from acvd.validation.periods import Tracker, track_period
@@ -120,3 +121,23 @@ def test_the_specimens_period_is_tracked_through_a_run(run):
     assert track.periods[-1] == pytest.approx(1 / 0.461, rel=0.15)
     with pytest.raises(InputError, match="did you mean"):
         track_period(run, "table_accel_x", "mass_dsp_x")
+
+
+def test_a_far_stiffer_structure_is_tracked_and_given_no_parameters(tmp_path):
+    ground, w = np.random.default_rng(2).standard_normal(3000), 2 * np.pi / 0.27
+    time = np.arange(len(ground)) / 100
+    top = sum(
+        share
+        * signal.lsim(
+            ([0.02 * n * w, (n * w) ** 2], [1, 0.02 * n * w, (n * w) ** 2]), ground, time
+        )[1]
+        for share, n in ((1.2, 1), (-0.2, 3))
+    )
+    header = "time [s],table_accel_x [m/s^2],mass_accel_x [m/s^2],mode_x"
+    rows = [f"{t},{a},{b},A" for t, a, b in zip(time, ground, top, strict=True)]
+    (tmp_path / "log.csv").write_text("\n".join([header, *rows]))
+    run = import_log(tmp_path / "log.csv", tmp_path / "run")
+    track = track_period(run, "table_accel_x", "mass_accel_x")
+    assert np.nanmedian(track.periods) == pytest.approx(0.27, rel=0.03)
+    found = fit_run(run).axes["x"]
+    assert not found.parameters and "no such specimen" in found.notes[0]

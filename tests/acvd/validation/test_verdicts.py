@@ -13,7 +13,7 @@ from acvd.validation.whatif import what_if
 from benchmarks.verdicts import KINDS, draw, imported, judged, simulate, spoil
 from tests.support.runs import make_rig, rewrite, shake, sweep
 
-SEED = 1000  # the trial's own seeds are lower
+SEED = 1000
 CASE = draw(SEED + 2)
 
 
