@@ -17,7 +17,7 @@ _QUANTITIES = {
     "acceleration": ("accel", "m/s^2"),
 }
 _HIGHPASS, _LOWPASS = 0.1, 20.0  # Hz, of the corrections that are proposed
-_WORTH_IT = 1.1  # times the scale that fits without it
+_WORTH_IT = 1.5  # times the scale that fits without it
 _FEWEST = 20  # samples that can be filtered
 
 
@@ -43,7 +43,7 @@ def past_the_table(experiment: Experiment, rig: Rig) -> list[str]:
                 )
         if (output := settings.drive) and (used := usage(peaks, output.reach)) > 1:
             texts.append(
-                f"the drive of {axis} would need {used * output.max_volts:.3g} V, "
+                f"the drive of {axis} would need {used * output.max_volts:,.1f} V, "
                 f"past its max_volts of {output.max_volts:g} V"
             )
     return [*texts[:-1], f"{texts[-1]}: {_remedy(experiment, rig)}"] if texts else []
@@ -66,12 +66,11 @@ def _remedy(experiment: Experiment, rig: Rig) -> str:
             continue
         columns = [filtered(Motion("", drive.dt, a), **{kind: corner}) for a in motion.values.T]
         corrected = Drive(drive.dt, side_by_side([column.accel for column in columns]))
-        if (larger := fitting_factor(corrected, rig, real, size)) > _WORTH_IT * factor:
+        if (larger := fitting_factor(corrected, rig, real, size)) >= min(1.0, _WORTH_IT * factor):
             then = "it fits" if larger == 1 else f"a scale of {size * larger:.3g} fits"
-            flaw = "drifts" if kind == "highpass" else "is noisy"
+            flaw = "drift" if kind == "highpass" else "noise"
             return (
-                f"the motion {flaw}: correct it with `{kind}` {corner:g}, and {then}. "
-                f"As it is, {text}"
+                f"against {flaw}, correct it with `{kind}` {corner:g}, and {then}. As it is, {text}"
             )
     return text
 

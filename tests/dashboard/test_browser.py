@@ -277,6 +277,10 @@ def test_bad_uploads_warnings_and_plans(lab, page, tmp_path):
     with page.expect_download() as download:
         button(page, "Drive signal in X").click()
     assert pd.read_csv(download.value.path()).iloc[:, 1].max() == pytest.approx(0.15, rel=1e-3)
+    write_sine(lab.data / "motions" / "strong.csv", 12, amplitude=15)
+    press(page, "Start despite", "the signal has changed since its preview")
+    write_sine(lab.data / "motions" / "strong.csv", 12, amplitude=1.5)
+    button(page, "Start…").click()
     press(page, "Start despite", "started")
     expect(page.locator("acvd-launcher")).to_contain_text("Ended by a fault, step 2 of 2")
 
@@ -287,7 +291,7 @@ def test_runs_are_searched_overlaid_annotated_and_downloaded(lab, page):
     chart = page.locator(".js-plotly-plot")
     expect(chart).to_contain_text("mass_disp_x")
     choose(page, "Overlay", second)
-    expect(chart).to_contain_text(f"{second} (simulated)")
+    expect(chart.filter(has_text=f"{second} (simulated)")).to_have_count(1)  # the old may linger
     page.keyboard.press("Escape")
     page.get_by_role("tab", name="Notes").click()
     page.get_by_label("New note").fill(f"a loose bolt {MARKUP}")

@@ -44,7 +44,7 @@ class RunOptions:
 
 
 def execute(settings: dict[str, Any], how: RunOptions) -> None:
-    seen = validate(Seen, {"signal": settings.pop("signal")}, "--signal")
+    seen = validate(Seen, {"signal": settings.pop("signal", None)}, "--signal")
     request = _request(settings)
     rig, plan = load_rig(how.rig), isinstance(request, Plan)
     plays = not (how.dry_run or how.export_drive)

@@ -60,6 +60,7 @@ def _declared():
         yield from accepted(f"command {name}", model)
     for kind, model in requests._KINDS.items():
         yield from accepted(f"command start {kind}", model)
+        yield from accepted(f"command start {kind}", requests.Seen)
 
 
 def _operate(watcher, file):
