@@ -39,7 +39,8 @@ class Replay:
         self._supervisor = build_supervisor(run.misread_rig or run.rig, run.rate, run.simulated)
         self._timelines = Timelines(run.rig, run.rate, run.time_zero)
         self._in_step = False  # whether the controller's state is known
-        self._samples = self._same = 0
+        self._samples = self._same = self._skipped = 0
+        self._skipped_span: tuple[int, int] | None = None
         self._equal = np.zeros((2, len(run.rig.axes)), dtype=np.int64)
         self._recorded_window: Event | None = None
         self._replayed_window: Event | None = None
@@ -53,9 +54,16 @@ class Replay:
                 self._supervisor.restore(batch.snapshot)
                 self._in_step = True
             except (KeyError, ValueError):
-                self._lose_step(batch, "the controller's recorded state does not fit its rig file")
-        elif not self._in_step or self._follows_damage(batch):
-            self._lose_step(batch, "part of the recording is damaged or missing")
+                self._in_step = False
+                self._obstacle = self._obstacle or (
+                    f"those from {self._run.time(batch.first):.2f} s cannot be replayed: "
+                    "the controller's recorded state does not fit its rig file"
+                )
+        elif self._follows_damage(batch):
+            self._in_step = False
+        if not self._in_step and len(batch.volts):
+            self._skipped += len(batch.volts)
+            self._skipped_span = (self._skipped_span or (batch.first,))[0], batch.end
         if not self._in_step:
             return
         for event in batch.events:
@@ -75,11 +83,6 @@ class Replay:
         """Samples lost at the device always cause fail-safe; samples lost from the file do not."""
         jumped = batch.first > self._supervisor.sample and len(batch.volts) > 0
         return bool(jumped and batch.decisions[0, 0, 0] not in (FAIL_SAFE, STARTUP))
-
-    def _lose_step(self, batch: Batch, why: str) -> None:
-        self._in_step = False
-        time = self._run.time(batch.first)
-        self._obstacle = self._obstacle or f"those from {time:.2f} s cannot be replayed: {why}"
 
     def _advance(self, batch: Batch, end: int) -> None:
         supervisor = self._supervisor
@@ -124,11 +127,19 @@ class Replay:
         samples = max(1, self._samples)
         problems = [_explain(self._mismatch)] if self._mismatch else []
         problems += [self._obstacle] if self._obstacle else []
+        doubts = []
+        if self._skipped_span and not self._obstacle:
+            start, end = map(self._run.time, self._skipped_span)
+            doubts.append(
+                f"{self._skipped:,} between {start:.2f} and {end:.2f} s cannot be replayed: "
+                "part of the recording before them is damaged or missing"
+            )
         return DecisionCheck(
             tolerance="every state and mode, at the same sample",
             finding=f"{self._same:,} of {self._samples:,} samples agree",
             checked=self._samples > 0,
             problems=problems,
+            doubts=doubts,
             agreement=self._same / samples if self._samples else 1.0,
             first_mismatch=self._mismatch,
             axes={

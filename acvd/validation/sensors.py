@@ -28,6 +28,7 @@ from daq.arrays import Floats
 
 AGREEMENT = 0.12  # of a signal's running RMS
 LASTING = 3  # periods for which sensors must disagree
+_GROSS = 0.4  # of a whole piece's RMS: twins this far apart need not stay so for long
 _LOST = 0.25  # the share of a run for which a sensor may give no reading
 _SIGNS = {"mass_disp": 1, "mass_accel": -1, "table_accel": 1}  # these add up to nothing
 _OTHERS = {
@@ -132,12 +133,16 @@ class _Piece:
                 self.delays[name] = _plausible(-lead / gain)
                 a, b = band.level(np.array([first, self._points([name])]))
             size = np.maximum(band.size(a), band.size(b))
-            bad.append(band.exceeds(a - b, AGREEMENT * size + floor))
+            where = band.exceeds(a - b, AGREEMENT * size + floor)
+            if where.sum() < self._lasting:  # a gross fault ends a live test sooner than that
+                where = np.abs(a - b) > 3 * floor + AGREEMENT * size
+                where &= where.sum() > band.cycle / 2 and rms(a - b) > _GROSS * max(rms(a), rms(b))
+            bad.append(where)
             self.strength = max(self.strength, rms(a) / self._model.floors[quantity])
         middle = float(np.mean([self.delays.get(name, 0) for name in names]))
         self.delays |= {name: self.delays.get(name, 0) - middle for name in names}
         anywhere: Mask = np.any(bad, axis=0)
-        return anywhere if anywhere.sum() >= self._lasting else None
+        return anywhere if anywhere.any() else None
 
     def _terms(self, choice: Choice, delays: Mapping[str, float]) -> Floats:
         terms = [

@@ -110,8 +110,9 @@ class Validation:
             **errors,
             **{
                 kind: {name: asdict(estimate) for name, estimate in getattr(found, kind).items()}
-                for kind in ("damping", "rubber", "switching")
+                for kind in ("damping", "rubber")
             },
+            "switching": [{"switch": kind, **asdict(e)} for kind, e in found.switching.items()],
             "delays": found.delays,
             "reversed_sensors": found.reversed_sensors,
         }

@@ -103,8 +103,8 @@ def test_commands_faults_and_gaps_replay_exactly(tmp_path):
 def test_a_batch_lost_from_the_file_is_not_blamed_on_the_controller(run, tmp_path):
     lost = run.time_zero + 2000
     result = validate_run(rewrite(run, tmp_path / "run", lambda b: None if b.first == lost else b))
-    assert failing(result) == ["decisions"] and result.decisions.first_mismatch is None
-    assert "20.05 s cannot be replayed" in result.problems[0]
+    assert (result.verdict, result.blamed) == ("inconclusive", [])
+    assert "between 20.05 and" in result.problems[0] and result.decisions.first_mismatch is None
 
 
 def test_a_run_cut_short_is_judged_on_what_it_holds(run, tmp_path):

@@ -112,7 +112,7 @@ def test_a_table_that_does_not_follow_trips(lab, fault, words, gain):
     fell = np.flatnonzero(permit)[-1]
     assert np.abs(velocity[:fell]).max() > 0.01 > np.abs(velocity[fell + 2000 :]).max(initial=0)
     validation = validate_run(run)
-    assert not validation.passed and "x" in validation.table.faulty
+    assert not validation.passed and "x.table" in validation.blamed
     assert validation.table.axes["x"]["gain"] == pytest.approx(gain, abs=0.2)
 
 
