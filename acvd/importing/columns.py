@@ -7,7 +7,9 @@ from typing import get_args
 import numpy as np
 
 from acvd.importing.channel_map import ModeSource, Source, spelling
+from acvd.importing.ranges import at_full_scale, sensor_span
 from acvd.rig.model import Rig
+from acvd.rig.signal_rig import Span
 from daq.arrays import Codes, Floats
 from daq.channels import SiUnit
 from daq.errors import InputError, InputWarning
@@ -22,9 +24,8 @@ _ZEROED = ("m", "m/s", "m/s^2", "N")
 
 @dataclass(frozen=True)
 class TimeBase:
-    """The uniform steps of the controller's input, to which every other column is brought."""
+    """The uniform steps of the controller's input or a lone damper's stroke, for all columns."""
 
-    like: Channel
     start: float
     dt: float
     count: int
@@ -38,7 +39,7 @@ class TimeBase:
         count = round((times[-1] - times[0]) / channel.dt) + 1
         if not 2 <= count <= 100 * len(times):
             raise InputError("the times are too uneven to resample: check the time column")
-        return cls(channel, float(times[0]), channel.dt, count)
+        return cls(float(times[0]), channel.dt, count)
 
     def resample(self, channel: Channel, *, steps: bool = False) -> Floats:
         """NaN where the column has no data. ``steps``: take the nearest row, not a blend."""
@@ -55,6 +56,23 @@ class TimeBase:
         between = (spacing <= _GAP * channel.dt) & (grid >= times[0]) & (grid <= times[-1])
         return np.where(between | (np.abs(times[nearest] - grid) <= channel.dt / 2), values, np.nan)
 
+    def signal(self, column: "Column") -> Floats:
+        """A dropout stays at full scale: blended with a good row, it would pass for a reading."""
+        channel = column.channel
+        values, railed = self.resample(channel), at_full_scale(channel.values, column.span)
+        if column.span and railed.any():
+            high = channel.values > sum(column.span) / 2
+            for rows, end in zip((railed & ~high, railed & high), column.span, strict=True):
+                touched = self.resample(replace(channel, values=rows.astype(float))) > 1e-3
+                values[touched & ~at_full_scale(values, column.span)] = end
+        return values
+
+
+@dataclass(frozen=True)
+class Column:
+    channel: Channel
+    span: Span | None  # the sensor's range, scaled and zeroed like the values
+
 
 def _times(channel: Channel) -> Floats:
     if channel.dt is None:
@@ -66,9 +84,10 @@ def _times(channel: Channel) -> Floats:
     return channel.times
 
 
-def signal_column(file: DataFile, name: str, source: Source, rig: Rig) -> Channel:
+def signal_column(file: DataFile, name: str, source: Source, rig: Rig) -> Column:
     """Volts for one of the rig's channels go through the rig file's calibration."""
-    wanted, column = rig.calibration.units.get(name), file.channel(str(source.column))
+    wanted = rig.calibration.units.get(name)
+    column = _find(file, str(source.column), wanted)
     if wanted is None and (hint := suggestion(name, rig.calibration.names)):
         warnings.warn(
             f"the rig has no signal {name}{hint}: it is kept as an extra one", InputWarning, 2
@@ -102,10 +121,23 @@ def signal_column(file: DataFile, name: str, source: Source, rig: Rig) -> Channe
     finite = np.abs(values * source.scale) < 1e30
     if not finite.any():
         raise InputError(f"'{column.name}' holds no numbers")
-    values = np.where(finite, values * source.scale, np.nan)
-    if source.zero or (source.zero is None and unit in _ZEROED):
-        values -= np.nanmean(values)
-    return replace(column, values=values, unit=unit)
+    values = np.where(finite, values, np.nan)
+    span, notes = sensor_span(name, values, unit, source, rig)
+    good = values[finite & ~at_full_scale(values, span)]
+    zeroed = source.zero or (source.zero is None and unit in _ZEROED)
+    mean = float(good.mean()) if zeroed and len(good) else 0.0
+    if span:
+        low, high = sorted((end - mean) * source.scale for end in span)
+        span = (low, high) if low < high else None
+    column = replace(column, values=(values - mean) * source.scale, unit=unit)
+    return Column(column.noting(*notes), span)
+
+
+def _find(file: DataFile, which: str, wanted: str | None) -> Channel:
+    """Loggers often give a sensor twice under one name: "Force (V)" and "Force (N)"."""
+    headed = [c for c in file.channels if which in (f"{c.name} ({c.unit})", f"{c.name} [{c.unit}]")]
+    fitting = [c for c in file.channels if c.name == which and c.in_si().unit == wanted]
+    return found[0] if len(found := headed or fitting) == 1 else file.channel(which)
 
 
 def _temperature(column: Channel, source: Source, name: str, rig: Rig) -> Channel | None:
@@ -133,7 +165,8 @@ def mode_column(file: DataFile, source: ModeSource, rig: Rig, base: TimeBase) ->
     codes = {spelling(value): float(rig.mode_index(mode)) for mode, value in labels.items()}
     worded = {spelling(name): name for name in file.texts}
     if name := worded.get(spelling(str(source.column))):
-        timing, rows = base.like, len(base.like.values)
+        timing = max(file.channels, key=lambda channel: len(channel.values))
+        rows = len(timing.values)
         cells = np.array([*file.texts[name], *[""] * rows][:rows])
     else:
         timing = _numeric(file, source)
@@ -149,7 +182,10 @@ def mode_column(file: DataFile, source: ModeSource, rig: Rig, base: TimeBase) ->
     modes = np.array([codes.get(text, np.nan) for text in found])[inverse]
     if np.isnan(modes).all():
         raise InputError(f"'{name}' is empty")
-    return held_over(base.resample(replace(timing, values=modes), steps=True))
+    modes = base.resample(replace(timing, values=modes), steps=True)
+    if np.isnan(modes).all():
+        raise InputError(f"'{name}' has no mode at the time of the other columns")
+    return held_over(modes)
 
 
 def _numeric(file: DataFile, source: ModeSource) -> Channel:

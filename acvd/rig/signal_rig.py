@@ -8,11 +8,18 @@ from acvd.rig.load import parse_rig
 from acvd.rig.model import FORMAT, Rig
 from daq.toml import parse_toml
 
+Span = tuple[float, float]  # the lowest and the highest reading that a sensor can give
 _SPAN = [-1e12, 1e12]
 _HEADING = "# Written by acvd. The recorded numbers are in SI units, so each calibration is 1:1.\n"
 
 
-def signal_rig(base: Rig, units: Mapping[str, str], rate: float, source: str) -> Rig:
+def signal_rig(
+    base: Rig,
+    units: Mapping[str, str],
+    rate: float,
+    source: str,
+    spans: Mapping[str, Span] | None = None,
+) -> Rig:
     """``base`` with the channels in ``units``, and whatever of it still applies to them."""
     data = parse_toml(base.text, source, FORMAT)
     for table in ("device", "sensors", "simulation", "broker"):
@@ -24,6 +31,8 @@ def signal_rig(base: Rig, units: Mapping[str, str], rate: float, source: str) ->
     }
     sensors = {sensor["unit"]: name for name, sensor in data["sensors"].items()}
     data["channels"] = {name: {"sensor": sensors[unit]} for name, unit in units.items()}
+    for name, span in (spans or {}).items():
+        data["channels"][name] |= {key: list(span) for key in ("volts", "range", "input_range")}
     data["axes"] = {a: axis for a, axis in data["axes"].items() if f"table_accel_{a}" in units}
     for axis in data["axes"].values():
         axis.pop("drive", None)

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from acvd.rig.model import Rig
-from daq.recording.batch import Batch
+from daq.recording.batch import NO_MODE, Batch
 from daq.recording.events import Outcome
 
 Timeline = list[list[Any]]  # [time in s, mode's name], as JSON has it
@@ -58,7 +58,7 @@ class RunSummary(Results):
 
 def timeline_text(timeline: Sequence[Sequence[Any]], most: int | None = 12) -> str:
     if not timeline:
-        return "no samples"
+        return "none recorded"
     switches = [f"{mode} at {round(time, 2):g} s" for time, mode in timeline[1:most]]
     rest = len(timeline) - 1 - len(switches)
     more = [f"and {rest:,} more switches"] if rest else []
@@ -75,7 +75,7 @@ class Timelines:
     def add(self, first: int, modes: Any) -> None:
         """``modes`` is (sample, axis), from sample number ``first``."""
         for column, timeline in zip(modes.T, self.by_axis.values(), strict=True):
-            last = self._names.index(timeline[-1][1]) if timeline else -1
+            last = self._names.index(timeline[-1][1]) if timeline else NO_MODE
             for row in np.flatnonzero(np.diff(column, prepend=last)).tolist():
                 time = round((first + row - self._time_zero) / self._rate, 6)
                 timeline.append([time, self._names[column[row]]])

@@ -9,6 +9,8 @@ import numpy as np
 from daq.arrays import Codes, Floats, Volts
 from daq.recording.events import Event
 
+NO_MODE = -1  # for a state or a mode that is not known
+
 
 @dataclass(frozen=True)
 class Batch:

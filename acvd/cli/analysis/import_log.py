@@ -20,7 +20,10 @@ _SOURCES = {
 
 @app.command()
 def import_(
-    log: Annotated[Path, typer.Argument(help="A log in any format that `info` reads.")],
+    log: Annotated[
+        list[Path],
+        typer.Argument(help="A log in any format that `info` reads, or several of one test."),
+    ],
     folder: Annotated[Path, typer.Option("--out", help="New folder for the run.")],
     channel_map: Annotated[
         Path | None,
@@ -45,10 +48,11 @@ def import_(
     summary = run.summary
     lines = [
         f"{summary['samples']:,} samples at {run.rate:g} Hz, {summary['lost_samples']:,} lost",
-        f"Signals: {', '.join(run.rig.calibration.names)}",
+        f"Signals: {', '.join(n for n, peak in summary['peaks'].items() if peak is not None)}",
     ]
     for axis, source in run.manifest["experiment"]["mode_sources"].items():
         timeline = timeline_text(summary["axes"][axis]["timeline"])
-        lines.append(f"Modes in {axis}, {_SOURCES[source]}: {timeline}")
+        how = f", {_SOURCES[source]}" if source in _SOURCES else ""
+        lines.append(f"Modes in {axis}{how}: {timeline}")
     lines.append(f"Wrote {folder}. Validate it with: acvd replay {folder}")
     out.print("\n".join(lines), soft_wrap=True)

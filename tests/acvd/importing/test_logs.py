@@ -164,8 +164,8 @@ def test_a_near_tie_does_not_excuse_a_controller_that_never_switches(tmp_path):
 
 
 def test_assumed_modes_are_never_counted_as_agreement(run, tmp_path):
-    with pytest.warns(InputWarning, match="the rig's law is taken"):
-        result = validate_run(imported(tmp_path, as_logged(run), MINIMAL))
+    with pytest.warns(InputWarning, match="from the rig's law"):
+        result = validate_run(imported(tmp_path, as_logged(run), MINIMAL + "[modes]\nx.law = true"))
     assert not result.passed and result.to_dict()["axes"]["x"]["mode_agreement"] is None
 
 
