@@ -9,13 +9,14 @@ import itertools
 import os
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from acvd.experiments.findings import findings_of
 from acvd.experiments.predict import predict
 from acvd.experiments.prepare import prepare
-from acvd.experiments.requests import parse_request
+from acvd.experiments.requests import Seen, parse_request
 from acvd.experiments.resonance.analysis import analyse_resonance
 from acvd.experiments.resonance.result import ResonanceResult
 from acvd.experiments.switching.analysis import analyse_switching
@@ -243,7 +244,7 @@ def run_plan(
 
 
 def _play(kind: str, options: _Options, **settings: Any) -> list[Run]:
-    from acvd.service.oneshot import perform
+    from acvd.service.oneshot import perform, review_in_script
 
     if options.progress is not None and not callable(options.progress):  # not once it is moving
         raise InputError(f"`progress` must be a function, not {options.progress!r}")
@@ -252,7 +253,7 @@ def _play(kind: str, options: _Options, **settings: Any) -> list[Run]:
     rig = as_rig(options.rig)
     experiments = prepare(request, rig, None)
     findings = findings_of(experiments, [predict(experiment, rig) for experiment in experiments])
-    findings.require_playable(request)
+    findings.require_playable(Seen())
     doubts = findings.warnings
     for text in (*findings.notes, *doubts):
         warnings.warn(text, InputWarning, stacklevel=4)
@@ -264,7 +265,10 @@ def _play(kind: str, options: _Options, **settings: Any) -> list[Run]:
         raise InputError(f"{rig.name} is real hardware: it moves only with {needed}")
 
     folder = Path(options.out or default_folder(kind))
-    runs = perform(rig, experiments, folder, progress=options.progress, confirm=confirm)
+    review = partial(review_in_script, options.accept_warnings)
+    runs = perform(
+        rig, experiments, folder, progress=options.progress, confirm=confirm, review=review
+    )
     if not runs:
         raise DeviceError("the test ended before anything was recorded")
     return runs
