@@ -16,7 +16,7 @@ from controller.supervisor.supervisor import Action, Supervisor
 from daq.arrays import Floats
 from daq.backend import DeviceInfo
 from daq.drive import DriveKind
-from daq.recording.batch import Batch
+from daq.recording.batch import CHECKPOINT, Batch
 from sim.rig.rig import SimulatedRig
 
 Script = Mapping[int, Action | Callable[[Supervisor], None]]
@@ -48,7 +48,11 @@ def record(
     writer = create_run(folder, rig, DeviceInfo("simulated rig", rate, True, ()), about)
     writer.begin(supervisor.sample)
     summary, snapshot = Summary(rig, rate, supervisor.sample), supervisor.snapshot()
+    state_at = supervisor.sample
     for number, drive in enumerate(blocks):
+        checkpoint, due = None, supervisor.sample - state_at >= CHECKPOINT * rate
+        if due and number not in (script or ()):
+            checkpoint, state_at = supervisor.snapshot(), supervisor.sample
         if script and (step := script.get(number)):
             supervisor.apply(step) if isinstance(step, Action) else step(supervisor)
             plant.write(supervisor.relays)
@@ -58,7 +62,8 @@ def record(
         unchanged = (decisions[::-1, 1] == decisions[-1, 1]).all(axis=1).cumprod().sum()
         plant.valves.command(supervisor.relays, plant.sample - int(unchanged) + 1)
         events = events_of(supervisor)
-        batch = Batch(first, volts, decisions, offsets, events, None if number else snapshot)
+        state = None if number else snapshot
+        batch = Batch(first, volts, decisions, offsets, events, state, checkpoint)
         writer.add(batch)
         writer.flush(sync=False)
         summary.add(batch)

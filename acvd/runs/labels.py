@@ -1,5 +1,6 @@
 """What must be said about a run wherever its results are shown."""
 
+from acvd.runs.doubts import peak_caveats
 from acvd.runs.run import Run
 
 SOURCE_RIG = "source-rig.toml"  # in an imported run: the rig file that it was imported with
@@ -30,6 +31,12 @@ def caveats(run: Run) -> list[str]:
     found = []
     if not run.complete:
         found.append("Incomplete run: it was cut short, is damaged, or is still being recorded.")
+    found += [
+        f"{name} was changed or damaged after the run, so its spare copy is used."
+        for name in run.restored
+    ]
+    if run.lost_time_zero:
+        found.append("Time zero was lost to damage: times count from the first sample left.")
     if run.misread_rig:
         found.append(
             "The acvd that recorded this run misread a unit of its rig file, such as degC: "
@@ -40,4 +47,4 @@ def caveats(run: Run) -> list[str]:
             f"{run.summary['lost_samples']:,} samples were lost, in {len(gaps)} "
             f"gap{'s' * (len(gaps) > 1)}, the first at {gaps[0][0]:.2f} s."
         )
-    return found
+    return found + peak_caveats(run.summary["doubtful_peaks"])

@@ -17,6 +17,7 @@ from acvd.runs import misread_units
 from acvd.runs.achieved import Achieved, AxisAchieved
 from acvd.runs.create import now
 from acvd.runs.events import RunEvent
+from acvd.runs.extent import find_time_zero, recorded_span
 from acvd.runs.summary import Results, RunSummary, Summary
 from controller.supervisor.states import STATE_NAMES
 from daq.drive import Drive, drive_columns
@@ -24,9 +25,10 @@ from daq.errors import InputError
 from daq.public import public
 from daq.readers.decoding import read_text
 from daq.recording import folder as layout
-from daq.recording.batch import Batch, join
+from daq.recording.batch import NO_MODE, Batch, join
 from daq.recording.drive import read_drive
-from daq.recording.stream import read_batches, read_time_zero
+from daq.recording.manifest import MANIFEST, checked_manifest, intact, spare_copy
+from daq.recording.stream import Stored, read_stored, schema_time_zero
 from daq.settings import suggestion
 
 if TYPE_CHECKING:
@@ -78,21 +80,25 @@ class Run:
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = folder = Path(folder)
-        self.manifest = layout.read_manifest(folder)
+        self.manifest, self._spare_manifest = checked_manifest(folder)
         self.rate: float = self.manifest["rate"]
         self.simulated: bool = self.manifest["simulated"]
+        summary = self.manifest.get("summary")
+        counted = isinstance(summary, dict) and "samples" in summary
+        if counted and "checksum" not in self.manifest and not recorded_span(self.manifest):
+            raise InputError(f"{folder / MANIFEST} is damaged: its rate and its summary disagree")
 
     @cached_property
     def rig(self) -> Rig:
         """The rig file as it was used."""
         path = self.folder / layout.RIG
         try:
-            rig = parse_rig(read_text(path), str(path))
+            rig = parse_rig(self.stored_text(layout.RIG), str(path))
         except InputError:
             if self.misread_rig is None:
                 raise
             rig = self.misread_rig  # it makes sense only as it was read then
-        if list(rig.channels) != self.manifest["channels"]:
+        if list(rig.channels) != self.manifest.get("channels"):
             raise InputError(f"{path}: its channels are not the ones that were recorded")
         return rig
 
@@ -106,29 +112,67 @@ class Run:
                     return parse_rig(text, str(path))
         return None
 
+    def stored_text(self, name: str) -> str:
+        """One of the run's small files as it was written, from the spare copy if need be."""
+        if intact(self.folder, self.manifest, name):
+            return read_text(self.folder / name)
+        return spare_copy(self.folder, self.manifest, name).decode("utf-8-sig", "replace")
+
+    @cached_property
+    def restored(self) -> list[str]:
+        """The files that were changed or damaged, and are read from their spare copies."""
+        names = self.manifest.get("files", ())
+        changed = [name for name in names if not intact(self.folder, self.manifest, name)]
+        return [MANIFEST] * self._spare_manifest + changed
+
     @cached_property
     def time_zero(self) -> int:
         """The number of the sample at which time is zero."""
-        return read_time_zero(self.folder / layout.SAMPLES) or 0
+        if self._found_zero is not None:
+            return self._found_zero
+        return next((stored.batch.first for stored in self._stored()), 0)
+
+    @property
+    def lost_time_zero(self) -> bool:
+        """Whether times count from the first sample that is left, for want of the true zero."""
+        return self._found_zero is None and next(self._stored(), None) is not None
+
+    @cached_property
+    def _found_zero(self) -> int | None:
+        in_schema = schema_time_zero(self.folder / layout.SAMPLES)
+        return find_time_zero(self.manifest, self._stored(), in_schema)
+
+    def _stored(self) -> Iterator[Stored]:
+        return read_stored(self.folder / layout.SAMPLES, len(self.manifest.get("axes", "x")))
 
     @cached_property
     def complete(self) -> bool:
         """Whether the run was closed properly and still holds all that was written."""
         if "batches" not in self.manifest:
             return False
-        batches = read_batches(self.folder / layout.SAMPLES)
-        return bool(sum(1 for _ in batches) == self.manifest["batches"])
+        return bool(sum(1 for _ in self._stored()) == self.manifest["batches"])
+
+    def _results(self) -> Results:
+        closed: Results | None = self.manifest.get("summary")
+        if closed and "doubtful_peaks" in closed and self.complete and not self.misread_rig:
+            return closed
+        summary = Summary(self.rig, self.rate, self.time_zero)
+        for batch in self.batches():
+            summary.add(batch)
+        results = summary.result()
+        if "batches" not in self.manifest:
+            results["outcome"] = results["outcome"] or "interrupted"
+        elif closed and not self.complete and recorded_span(self.manifest):
+            # What happened during a gap was noted before the damage.
+            results["outcome"], results["faults"] = closed["outcome"], closed["faults"]
+            for name, axis in results["axes"].items():
+                axis["timeline"] = closed["axes"][name]["timeline"]
+        return results
 
     @cached_property
     def summary(self) -> RunSummary:
         """What ``acvd run --json`` prints: faults, gaps, peaks and each axis's mode timeline."""
-        if self.complete and not self.misread_rig:
-            results: Results = self.manifest["summary"]
-        else:
-            summary = Summary(self.rig, self.rate, self.time_zero)
-            for batch in self.batches():
-                summary.add(batch)
-            results = summary.result()
+        results = self._results()
         return {
             "run": str(self.folder),
             "simulated": self.simulated,
@@ -143,9 +187,7 @@ class Run:
     def batches(self) -> Iterator[Batch]:
         """The raw recording, in batches of bounded size."""
         held: list[Batch] = []
-        stored = 0
-        for batch in read_batches(self.folder / layout.SAMPLES):
-            stored += 1
+        for batch in self._from_start_to_end():
             if misread := self.misread_rig:
                 offsets = misread_units.corrected_offsets(batch.offsets, misread, self.rig)
                 batch = replace(batch, offsets=offsets)
@@ -155,7 +197,24 @@ class Run:
             held.append(batch)
         if held:
             yield join(held)
-        vars(self).setdefault("complete", stored == self.manifest.get("batches"))  # spares a pass
+
+    def _from_start_to_end(self) -> Iterator[Batch]:
+        """A loss at either end shows as a gap, to a batch with no samples."""
+        span, count, last = recorded_span(self.manifest), 0, None
+        for count, stored in enumerate(self._stored(), 1):
+            last, start = stored.batch, stored.start
+            if count == 1 and start is None and not stored.at_head:
+                start = self.time_zero + (span[0] if span else 0)
+            if count == 1 and start is not None and start < last.first:
+                yield replace(self._blank(start, 0), offsets=last.offsets)
+            yield last
+        complete = count == self.manifest.get("batches")
+        if span and not complete:
+            if last is None:
+                yield (last := self._blank(self.time_zero + span[0], 0))
+            if (end := self.time_zero + span[1]) > last.end:
+                yield replace(self._blank(end, 0), offsets=last.offsets, after_damage=True)
+        vars(self).setdefault("complete", complete)  # spares a pass
 
     def events(self) -> list[RunEvent]:
         """Everything that happened.
@@ -163,7 +222,7 @@ class Run:
         Returns:
             The events in order: see ``RunEvent``.
         """
-        batches = read_batches(self.folder / layout.SAMPLES)
+        batches = (stored.batch for stored in self._stored())
         return [{"time": self.time(e["sample"]), **e} for batch in batches for e in batch.events]
 
     def frames(self, signals: Sequence[str] | None = None) -> Iterator["pd.DataFrame"]:
@@ -296,7 +355,8 @@ class Run:
     def _blank(self, first: int, count: int) -> Batch:
         channels, axes = len(self.rig.channels), len(self.rig.axes)
         volts = np.full((count, channels), np.nan, dtype=np.float32)
-        return Batch(first, volts, np.full((count, 2, axes), -1, np.int16), np.zeros(channels))
+        decisions = np.full((count, 2, axes), NO_MODE, np.int16)
+        return Batch(first, volts, decisions, np.zeros(channels))
 
     def _frame(self, batch: Batch, signals: Sequence[str] | None) -> "pd.DataFrame":
         import pandas as pd

@@ -1,15 +1,22 @@
 """A run's headline results, gathered batch by batch."""
 
 from collections.abc import Sequence
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
 from acvd.rig.model import Rig
+from acvd.runs.doubts import Doubt, Doubts
 from daq.recording.batch import NO_MODE, Batch
 from daq.recording.events import Outcome
 
 Timeline = list[list[Any]]  # [time in s, mode's name], as JSON has it
+RunOutcome = Outcome | Literal["interrupted"]
+PEAKS = {  # an axis's headline peaks, and their signals
+    "peak_displacement": "mass_disp",
+    "peak_stroke": "damper_stroke",
+    "peak_force": "damper_force",
+}
 
 
 class Fault(TypedDict):
@@ -27,7 +34,7 @@ class AxisSummary(TypedDict):
 class Results(TypedDict):
     """As a run's manifest stores them."""
 
-    outcome: Outcome | None
+    outcome: RunOutcome | None
     start: float
     end: float
     samples: int
@@ -36,17 +43,21 @@ class Results(TypedDict):
     faults: list[Fault]
     axes: dict[str, AxisSummary]
     peaks: dict[str, float | None]
+    doubtful_peaks: dict[str, list[Doubt]]
 
 
 class RunSummary(Results):
     """The dictionary that ``acvd run --json`` prints. Values are in SI units.
 
     run, simulated, complete  the folder, and the run's attributes of those names
-    outcome                   "completed", "aborted" or "fault"; None if no experiment ended
+    outcome                   "completed", "aborted" or "fault"; "interrupted" if it was cut short
+                              or is still being recorded; None for a whole event or log
     start, end                in seconds from time zero
     samples, lost_samples     how many; "gaps" has the [start, end] of each loss
     faults                    each with its "time" and "cause"
     peaks                     every signal's largest magnitude; None if it was never a number
+    doubtful_peaks            for each signal whose true peak may differ, why: some samples were
+                              "lost", "missing" (not numbers), "saturated", or "stuck" (or dead)
     axes                      by name: "peak_displacement", "peak_stroke", "peak_force", and the
                               "timeline" of [time, mode] at the first sample and at each switch
     """
@@ -63,6 +74,11 @@ def timeline_text(timeline: Sequence[Sequence[Any]], most: int | None = 12) -> s
     rest = len(timeline) - 1 - len(switches)
     more = [f"and {rest:,} more switches"] if rest else []
     return ", ".join([timeline[0][1], *switches, *more])
+
+
+def peak_doubts(summary: Results, axis: str, peak: str) -> list[Doubt]:
+    """``peak`` is one of PEAKS."""
+    return summary["doubtful_peaks"].get(f"{PEAKS[peak]}_{axis}", [])
 
 
 class Timelines:
@@ -91,7 +107,8 @@ class Summary:
         self._samples = 0
         self._first: int | None = None
         self._end = time_zero
-        self._outcome: Outcome | None = None
+        self._outcome: RunOutcome | None = None
+        self._doubts = Doubts(rig, rate)
 
     def add(self, batch: Batch) -> None:
         if self._first is None:
@@ -103,6 +120,7 @@ class Summary:
                 self._gaps.append([self._end, batch.first])
         self._end = batch.end
         self._samples += len(batch.volts)
+        self._doubts.add(batch)
         if len(batch.volts):
             values = self._rig.calibration.signals(batch.volts, batch.offsets)
             self._peaks = np.fmax(self._peaks, np.fmax.reduce(np.abs(values)))
@@ -112,14 +130,17 @@ class Summary:
                 self._faults.append({"time": self._time(event["sample"]), "cause": event["cause"]})
             elif event["kind"] == "experiment" and event["phase"] == "ended":
                 self._outcome = event["outcome"]
+            elif event["kind"] == "interrupted" or event.get("phase") == "playing":
+                self._outcome = self._outcome or "interrupted"  # until it is seen to end
 
     def result(self) -> Results:
         peaks = {
             name: peak if np.isfinite(peak) else None
             for name, peak in zip(self._rig.calibration.names, self._peaks.tolist(), strict=True)
         }
+        doubts = self._doubts.by_signal(lost=bool(self._gaps))
         return {
-            "outcome": self._outcome,
+            "outcome": self._outcome or (None if self._samples else "interrupted"),
             "start": self._time(self._end if self._first is None else self._first),
             "end": self._time(self._end),
             "samples": self._samples,
@@ -136,6 +157,7 @@ class Summary:
                 for axis, timeline in self._timelines.by_axis.items()
             },
             "peaks": peaks,
+            "doubtful_peaks": {n: why for n, why in doubts.items() if peaks[n] is not None},
         }
 
     def _time(self, sample: int) -> float:

@@ -1,6 +1,6 @@
 """The unit in which samples travel and are stored."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from daq.arrays import Codes, Floats, Volts
 from daq.recording.events import Event
 
 NO_MODE = -1  # for a state or a mode that is not known
+CHECKPOINT = 5.0  # s of samples between checkpoints
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class Batch:
     # The controller's state before this batch's samples and actions. Stored only where it
     # cannot be computed from what precedes: at the start, and after lost batches.
     snapshot: Mapping[str, Any] | None = None
+    # The same, stored every few seconds, and read only if damage has hidden what precedes.
+    checkpoint: Mapping[str, Any] | None = None
+    after_damage: bool = False  # on reading: what was stored just before it could not be read
 
     @property
     def end(self) -> int:
@@ -31,8 +35,20 @@ class Batch:
 
     def continues(self, earlier: "Batch") -> bool:
         """Whether it can be joined onto ``earlier``."""
-        adjacent = self.first == earlier.end and self.snapshot is None
+        plain = self.snapshot is None and self.checkpoint is None and not self.after_damage
+        adjacent = plain and self.first == earlier.end
         return adjacent and np.array_equal(self.offsets, earlier.offsets)
+
+    def pieces(self, most: int) -> Iterator["Batch"]:
+        """The same samples and events, in batches of up to ``most`` samples."""
+        rest = self
+        while len(rest.volts) > most:
+            cut, events = rest.first + most, rest.events
+            due = next((i for i, e in enumerate(events) if e["sample"] >= cut), len(events))
+            volts, decisions = rest.volts, rest.decisions
+            yield replace(rest, volts=volts[:most], decisions=decisions[:most], events=events[:due])
+            rest = Batch(cut, volts[most:], decisions[most:], rest.offsets, events[due:])
+        yield rest
 
     def without_samples(self) -> "Batch":
         """What is kept when there is no room. Its actions cannot be replayed, so they go too."""

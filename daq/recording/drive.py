@@ -22,6 +22,8 @@ def drive_file(drive: Drive) -> dict[str, bytes]:
 def read_drive(folder: Path) -> Drive:
     try:
         with (folder / DRIVE).open("rb") as file, np.load(file) as stored:
+            if stored.zip.testzip():  # NumPy would trust a damaged header, and stop short
+                raise ValueError
             lead, tail = stored["ends"].tolist()
             return Drive(float(stored["dt"]), stored["values"], stored["kind"].item(), lead, tail)
     except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):

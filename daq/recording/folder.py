@@ -1,7 +1,6 @@
 """Creating a run folder, and appending to it so that a crash costs at most the last batch."""
 
 import contextlib
-import json
 import os
 import shutil
 import time
@@ -11,10 +10,12 @@ from typing import Any, BinaryIO
 
 from daq.errors import InputError
 from daq.recording.batch import Batch
-from daq.recording.stream import Encoder
+from daq.recording.drive import DRIVE
+from daq.recording.manifest import FORMAT, manifest_files
+from daq.recording.manifest import MANIFEST as MANIFEST
+from daq.recording.stream import LONGEST, Encoder
 
-FORMAT = 1
-MANIFEST, SAMPLES, RIG, NOTES = "run.json", "samples.arrows", "rig.toml", "notes.jsonl"
+SAMPLES, RIG, NOTES = "samples.arrows", "rig.toml", "notes.jsonl"
 
 
 def require_new(folder: Path) -> None:
@@ -45,20 +46,6 @@ def write_durably(path: Path, data: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    try:
-        manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
-        newer = manifest["format"] > FORMAT
-    except (FileNotFoundError, NotADirectoryError):
-        reason = f"it has no {MANIFEST}" if folder.exists() else "there is no such folder"
-        raise InputError(f"{folder} is not a run: {reason}") from None
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{folder / MANIFEST} is damaged: {error}") from None
-    if newer:
-        raise InputError(f"{folder}: run format {manifest['format']} needs a newer release of acvd")
-    return manifest
-
-
 class RunWriter:
     def __init__(
         self, folder: Path, manifest: Mapping[str, Any], files: Mapping[str, bytes]
@@ -78,14 +65,15 @@ class RunWriter:
 
     def begin(self, time_zero: int) -> None:
         channels, axes = (len(self._manifest[key]) for key in ("channels", "axes"))
-        self._encoder = Encoder(channels, axes, time_zero)
+        self._encoder = Encoder(channels, axes, time_zero, self._manifest["rate"])
 
     def add(self, batch: Batch) -> None:
         """Encode a batch for the next flush."""
         if self._encoder is None:
             raise RuntimeError("begin() must come first")
-        self.unwritten += self._encoder.encode(batch)
-        self._batches += 1
+        for piece in batch.pieces(max(1, int(LONGEST * self._manifest["rate"]))):
+            self.unwritten += self._encoder.encode(piece)
+            self._batches += 1
 
     def flush(self, sync: bool = True) -> None:
         """After an OSError nothing is lost: a later flush writes the same bytes again."""
@@ -146,5 +134,6 @@ class RunWriter:
         self._write_manifest()
 
     def _write_manifest(self, **results: Any) -> None:
-        text = json.dumps(self._manifest | results, indent=2)
-        write_durably(self.folder / MANIFEST, text.encode())
+        small = {name: data for name, data in self._files.items() if name != DRIVE}
+        for name, data in manifest_files(self._manifest | results, small).items():
+            write_durably(self.folder / name, data)

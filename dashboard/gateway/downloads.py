@@ -10,7 +10,7 @@ from starlette.responses import FileResponse, PlainTextResponse, Response
 
 from acvd.home import RUNS, inside
 from daq.errors import InputError
-from daq.recording.folder import read_manifest
+from daq.recording.manifest import read_manifest
 from dashboard import worker
 from dashboard.gateway.context import current
 

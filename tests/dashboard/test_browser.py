@@ -1,7 +1,6 @@
 """A test day in a real browser, with the real service and its embedded broker."""
 
 import io
-import json
 import re
 import shutil
 import zipfile
@@ -28,6 +27,7 @@ from tests.dashboard.lab import (
     visiting,
 )
 from tests.support.ni import until
+from tests.support.runs import write_manifest
 from tests.support.service import Watcher, quick_rig, write_sine
 
 MARKUP = "<img src=x onerror=alert(1)> **b** [a](b) :red[c] $d$ :smile: www.example.test"
@@ -319,7 +319,7 @@ def copy_run(lab, source, name, title):
     folder = shutil.copytree(lab.data / "runs" / source, lab.data / "runs" / name)
     manifest = open_run(folder).manifest
     manifest["experiment"]["title"] = title
-    (folder / "run.json").write_text(json.dumps(manifest))
+    write_manifest(folder, manifest)
 
 
 def notes_of(lab, name):

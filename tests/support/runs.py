@@ -1,6 +1,5 @@
 """Short simulated runs, recorded in this process, and ways to spoil them."""
 
-import json
 import shutil
 from dataclasses import replace
 
@@ -13,6 +12,7 @@ from acvd.runs.run import open_run
 from acvd.runs.summary import Summary
 from benchmarks._recording import record
 from daq.recording.folder import RunWriter
+from daq.recording.manifest import manifest_files
 from daq.recording.stream import read_batches
 
 SECONDS = 40
@@ -46,10 +46,10 @@ def shake(folder, rig=None, drive=None, script=None, **options):
     return record(folder, rig, blocks, steps, **options)
 
 
-def rewrite(run, folder, change):
+def rewrite(run, folder, change, rig_text=None):
     """A valid copy of a run, with each stored batch passed through ``change``; None drops it."""
     manifest = {k: v for k, v in run.manifest.items() if k not in ("batches", "summary")}
-    writer = RunWriter(folder, manifest, {"rig.toml": run.rig.text.encode()})
+    writer = RunWriter(folder, manifest, {"rig.toml": (rig_text or run.rig.text).encode()})
     writer.begin(run.time_zero)
     summary = Summary(run.rig, run.rate, run.time_zero)
     for batch in read_batches(run.folder / "samples.arrows"):
@@ -61,11 +61,18 @@ def rewrite(run, folder, change):
     return open_run(folder)
 
 
+def write_manifest(folder, manifest):
+    """With its checksum and its spare copy, as if the run had been recorded so."""
+    files = {name: (folder / name).read_bytes() for name in manifest.get("files", ())}
+    for name, data in manifest_files(manifest, files).items():
+        (folder / name).write_bytes(data)
+
+
 def cut_short(run, folder, share):
     """A copy as a crash leaves it."""
     shutil.copytree(run.folder, folder)
     manifest = {k: v for k, v in run.manifest.items() if k not in ("batches", "summary")}
-    (folder / "run.json").write_text(json.dumps(manifest))
+    write_manifest(folder, manifest)
     data = (folder / "samples.arrows").read_bytes()
     (folder / "samples.arrows").write_bytes(data[: round(len(data) * share)])
     return open_run(folder)

@@ -27,7 +27,7 @@ def open_with_warnings(folder: Path) -> "Run":
     from acvd.runs.run import open_run
 
     run = open_run(folder)
-    if next(run.batches(), None) is None:
+    if not any(len(batch.volts) for batch in run.batches()):
         raise InputError(f"{folder} holds no samples")
     return tell_about(run)
 

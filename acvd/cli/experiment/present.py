@@ -10,8 +10,9 @@ from acvd.experiments.resonance.result import ResonanceResult
 from acvd.experiments.switching.result import SwitchingResult
 from acvd.rig.model import Rig
 from acvd.runs.achieved import achieved_table
+from acvd.runs.doubts import peak_caveats
 from acvd.runs.run import Run
-from acvd.runs.summary import timeline_text
+from acvd.runs.summary import RunSummary, peak_doubts, timeline_text
 from acvd.tables import Table, cell
 
 Result = ResonanceResult | SwitchingResult | None
@@ -67,18 +68,26 @@ def show_run(run: Run, result: Result) -> None:
     if achieved := run.achieved():
         print_table(replace(achieved_table(achieved), title="The table against its signal"))
     if result is None:
-        _show_earthquake(summary["axes"])
+        _show_earthquake(summary)
     else:
         for table in result.tables():
             print_table(table)
         for finding in result.findings:
             _line(finding, "yellow")
         _line("PASSED" if result.passed else "NOT PASSED", "green" if result.passed else "red")
+    for caveat in peak_caveats(summary["doubtful_peaks"]):
+        _line(caveat, "yellow")
     _line(f"Recorded in {run.folder}")
 
 
-def _show_earthquake(axes: dict[str, Any]) -> None:
-    rows = [[a, *(cell(v[key], ".1f", k) for key, _, k in _MEASURED)] for a, v in axes.items()]
+def _show_earthquake(summary: RunSummary) -> None:
+    axes: dict[str, Any] = summary["axes"]
+
+    def peak(axis: str, key: str, scale: float) -> str:
+        doubted = " (in doubt)" * bool(peak_doubts(summary, axis, key))
+        return cell(axes[axis][key], ".1f", scale) + doubted
+
+    rows = [[axis, *(peak(axis, key, k) for key, _, k in _MEASURED)] for axis in axes]
     print_table(Table(["axis", *(column[1] for column in _MEASURED)], rows, title="Peaks"))
     for axis, values in axes.items():
         before = sum(time <= 0 for time, _ in values["timeline"])

@@ -57,4 +57,5 @@ class Contents:
             "lost_samples": run.summary["lost_samples"],
             "gaps": json.dumps(run.summary["gaps"]),
             "faults": json.dumps(run.summary["faults"]),
+            "doubtful_peaks": json.dumps(run.summary["doubtful_peaks"]),
         }

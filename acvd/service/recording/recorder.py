@@ -14,7 +14,7 @@ from acvd.home import RESCUED, home
 from acvd.rig.model import Rig
 from acvd.runs.summary import Summary
 from daq.errors import InputError
-from daq.recording.batch import Batch, join
+from daq.recording.batch import CHECKPOINT, Batch, join
 from daq.recording.folder import RunWriter
 
 MAX_BACKLOG = 256_000_000  # bytes kept in memory for a disk that is full or slow
@@ -34,6 +34,7 @@ class Recorder:
         self._inbox: queue.SimpleQueue[Batch | int | None] = queue.SimpleQueue()
         self._queued = self._stored = 0  # bytes; each is written by one thread only
         self._needs_snapshot = True
+        self._state_at = 0  # the sample before which the controller's state was last kept
         self._error = ""
         self._active_at = time.monotonic()
         threading.Thread(target=self._run, daemon=True).start()
@@ -57,7 +58,10 @@ class Recorder:
             if not batch.events:
                 return
         elif self._needs_snapshot or after_loss:
-            self._needs_snapshot = batch.snapshot is None
+            self._needs_snapshot, self._state_at = batch.snapshot is None, batch.first
+        elif batch.first - self._state_at >= CHECKPOINT * self._rate:
+            batch = replace(batch, snapshot=None, checkpoint=batch.snapshot)
+            self._state_at = batch.first
         else:
             batch = replace(batch, snapshot=None)
         self._queued += batch.volts.nbytes + _OVERHEAD

@@ -6,7 +6,9 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from acvd.report.parts import Report
+from acvd.runs.doubts import doubt_text
 from acvd.runs.run import open_run
+from acvd.runs.summary import peak_doubts
 from acvd.tables import Table
 from dashboard.gateway.downloads import FORMATS
 from dashboard.views import charts, session
@@ -55,20 +57,20 @@ def _trouble(run: reading.Overview) -> list[str]:
     texts = [
         f"Fault at {fault['time']:.2f} s: {fault['cause']}." for fault in summary["faults"][:3]
     ]
-    if not summary["complete"]:
-        texts.append("This run is still being recorded, or was cut short.")
-    if summary["lost_samples"]:
-        texts.append(f"{summary['lost_samples']} samples were lost.")
-    return texts
+    return texts + run.caveats
 
 
 def _peaks(run: reading.Overview) -> None:
+    def peak(axis: str, key: str, value: float | None, unit: str) -> str:
+        doubts = peak_doubts(run.summary, axis, key)
+        return amount(value, unit) + (f" (in doubt: {doubt_text(doubts)})" if doubts else "")
+
     rows = [
         (
             name.upper(),
-            amount(axis["peak_displacement"], "m"),
-            amount(axis["peak_stroke"], "m"),
-            amount(axis["peak_force"], "N"),
+            peak(name, "peak_displacement", axis["peak_displacement"], "m"),
+            peak(name, "peak_stroke", axis["peak_stroke"], "m"),
+            peak(name, "peak_force", axis["peak_force"], "N"),
             str(max(0, len(axis["timeline"]) - 1)),
         )
         for name, axis in run.summary["axes"].items()

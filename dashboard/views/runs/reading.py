@@ -7,6 +7,7 @@ from pathlib import Path
 from acvd.report.parts import Report
 from acvd.runs.decimate import Envelope
 from acvd.runs.events import describe
+from acvd.runs.labels import caveats
 from acvd.runs.run import open_run
 from acvd.runs.summary import RunSummary
 from daq.arrays import Floats
@@ -21,12 +22,14 @@ class Overview:
     units: dict[str, str]
     modes: list[str]
     events: list[tuple[float, Kind, str]]  # time, kind, text
+    caveats: list[str]
 
 
 def overview(folder: Path) -> Overview:
     run = open_run(folder)
     events = [(e["time"], e["kind"], text) for e in run.events() if (text := describe(e))]
-    return Overview(run.summary, run.rig.calibration.units, list(run.rig.modes), events)
+    units, modes = run.rig.calibration.units, list(run.rig.modes)
+    return Overview(run.summary, units, modes, events, caveats(run))
 
 
 def traces(

@@ -1,6 +1,5 @@
 """A run opens whatever happened to its tail, and holds no wrong value."""
 
-import json
 import shutil
 
 import numpy as np
@@ -14,6 +13,7 @@ from daq.backend import DeviceInfo
 from daq.errors import InputError
 from daq.recording.batch import Batch
 from daq.recording.stream import read_batches
+from tests.support.runs import write_manifest
 from tests.support.shared import ROOT
 
 RIG = load_rig(ROOT / "tests/acvd/rig/fixtures/format-1.toml")
@@ -85,7 +85,7 @@ def test_a_run_is_never_overwritten(written):
 
 
 def test_a_newer_format_is_named_as_such(written):
-    (written[0] / "run.json").write_text(json.dumps({"format": 2}))
+    write_manifest(written[0], {"format": 2})
     with pytest.raises(InputError, match="newer release"):
         open_run(written[0])
 

@@ -146,7 +146,7 @@ def test_what_waited_in_memory_is_rescued_if_the_disk_has_gone(tmp_path):
     writer.move_to(tmp_path / "rescued")
     writer.close()
     run = open_run(tmp_path / "rescued")
-    assert not run.complete and (run.summary["start"], run.summary["samples"]) == (0.5, 50)
+    assert not run.complete and (run.summary["gaps"], run.summary["samples"]) == ([[0, 0.5]], 50)
 
 
 def test_a_run_is_closed_although_a_reader_holds_its_manifest(tmp_path, monkeypatch):

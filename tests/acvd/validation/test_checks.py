@@ -70,8 +70,7 @@ def test_one_changed_decision_fails(run, tmp_path, row, what):
     ],
 )
 def test_an_edited_rig_file_fails(run, tmp_path, old, new, why):
-    copy = rewrite(run, tmp_path / "run", lambda batch: batch).folder
-    (copy / "rig.toml").write_text(run.rig.text.replace(old, new), encoding="utf-8")
+    copy = rewrite(run, tmp_path / "run", lambda b: b, run.rig.text.replace(old, new)).folder
     assert why in check_decisions(open_run(copy)).problems[0]
 
 

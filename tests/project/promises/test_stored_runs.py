@@ -22,7 +22,10 @@ def timelines(document):
 
 @each_run
 def test_it_opens_with_the_same_values(name):
-    assert_kept(as_first_read(f"runs/{name}"), read_run(RUNS / name))
+    then = as_first_read(f"runs/{name}")
+    if name == "killed":
+        then["summary"]["outcome"] = "interrupted"  # corrected: it used to have none
+    assert_kept(then, read_run(RUNS / name))
 
 
 def test_a_run_holds_the_wave_that_was_played():

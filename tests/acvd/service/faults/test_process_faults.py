@@ -98,7 +98,7 @@ def test_after_a_killed_service_the_run_opens_and_a_new_one_takes_over(lab, also
     until(lambda: lab.emulator.contacts.safe)
     lab.service.wait()
     run = lab.recording()
-    assert not run.complete and run.summary["outcome"] is None
+    assert not run.complete and run.summary["outcome"] == "interrupted"
     assert run.summary["end"] >= on_disk and run.summary["lost_samples"] == 0
     lab.serve()
     assert lab.alarm("the last service did not shut down").severity == "warning"
