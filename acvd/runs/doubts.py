@@ -1,5 +1,6 @@
 """Which peaks were taken over bad or missing samples, so that the true ones may differ."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
@@ -38,6 +39,15 @@ def peak_caveats(doubtful: Mapping[str, Sequence[Doubt]]) -> list[str]:
     return found
 
 
+def _extremes(blocks: Volts) -> Volts:
+    """(least or greatest, block, channel) of (block, sample, channel); NaN if a sample is."""
+    count, samples, channels = blocks.shape
+    fold = math.gcd(samples, 50)  # NumPy reduces wide rows many times faster
+    wide = blocks.reshape(count, samples // fold, fold * channels)
+    low, high = (each.reshape(count, fold, channels) for each in (wide.min(1), wide.max(1)))
+    return np.array([low.min(1), high.max(1)])
+
+
 class Doubts:
     """Feed it a run's batches in order."""
 
@@ -58,8 +68,10 @@ class Doubts:
             if what in _ALARMS and channel in self._names:
                 self._found["stuck"][self._names.index(channel)] = True
         if len(volts := batch.volts):
-            self._found["missing"] |= ~np.isfinite(volts).all(axis=0)
-            low, high = np.fmin.reduce(volts), np.fmax.reduce(volts)
+            low, high = _extremes(volts[None])[:, 0]
+            if (missing := ~np.isfinite(low) | ~np.isfinite(high)).any():
+                self._found["missing"] |= missing
+                low, high = np.fmin.reduce(volts), np.fmax.reduce(volts)
             self._found["saturated"] |= (low < self._low) | (high > self._high)
             self._compare_twins(np.concatenate([self._spare, volts]))
 
@@ -68,8 +80,9 @@ class Doubts:
         self._spare = volts[whole:].copy()
         gains = np.abs(self._rig.calibration.gains)
         least = (_SWING * (self._high - self._low) * gains)[self._twin]
+        low, high = _extremes(volts[:whole].reshape(-1, self._second, len(gains)))
         with np.errstate(invalid="ignore", over="ignore"):
-            swings = np.ptp(volts[:whole].reshape(-1, self._second, len(gains)), axis=1) * gains
+            swings = (high - low) * gains
         for own, twin in zip(swings[:, self._own], swings[:, self._twin], strict=True):
             self._quiet = (self._quiet + 1) * ((twin > least) & (own < _HARDLY * twin))
             self._found["stuck"][self._own[self._quiet >= _SECONDS]] = True

@@ -152,14 +152,20 @@ class Run:
             return False
         return bool(sum(1 for _ in self._stored()) == self.manifest["batches"])
 
-    def _results(self) -> Results:
-        closed: Results | None = self.manifest.get("summary")
-        if closed and "doubtful_peaks" in closed and self.complete and not self.misread_rig:
-            return closed
-        summary = Summary(self.rig, self.rate, self.time_zero)
+    def _summarise(self, peaks: dict[str, float | None] | None = None) -> Results:
+        summary = Summary(self.rig, self.rate, self.time_zero, peaks)
         for batch in self.batches():
             summary.add(batch)
-        results = summary.result()
+        return summary.result()
+
+    def _results(self) -> Results:
+        closed: Results | None = self.manifest.get("summary")
+        if closed and not self.misread_rig and vars(self).get("complete", True):
+            # An older run's lacks the doubts. The pass that finds them shows if it is whole.
+            results = closed if "doubtful_peaks" in closed else self._summarise(closed["peaks"])
+            if self.complete:
+                return results
+        results = self._summarise()
         if "batches" not in self.manifest:
             results["outcome"] = results["outcome"] or "interrupted"
         elif closed and not self.complete and recorded_span(self.manifest):

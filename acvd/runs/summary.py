@@ -1,6 +1,6 @@
 """A run's headline results, gathered batch by batch."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
 import numpy as np
@@ -98,10 +98,14 @@ class Timelines:
 
 
 class Summary:
-    def __init__(self, rig: Rig, rate: float, time_zero: int) -> None:
+    def __init__(
+        self, rig: Rig, rate: float, time_zero: int, peaks: Mapping[str, float | None] | None = None
+    ) -> None:
+        """``peaks``, if they are known already, spares most of the work."""
         self._rig, self._rate, self._time_zero = rig, rate, time_zero
         self._timelines = Timelines(rig, rate, time_zero)
-        self._peaks = np.full(len(rig.calibration.names), np.nan)
+        self._peaks = np.array([(peaks or {}).get(n) for n in rig.calibration.names], dtype=float)
+        self._peaks_known = bool(peaks)
         self._faults: list[Fault] = []
         self._gaps: list[list[int]] = []
         self._samples = 0
@@ -121,9 +125,10 @@ class Summary:
         self._end = batch.end
         self._samples += len(batch.volts)
         self._doubts.add(batch)
-        if len(batch.volts):
+        if len(batch.volts) and not self._peaks_known:
             values = self._rig.calibration.signals(batch.volts, batch.offsets)
             self._peaks = np.fmax(self._peaks, np.fmax.reduce(np.abs(values)))
+        if len(batch.volts):
             self._timelines.add(batch.first, batch.decisions[:, 1])
         for event in batch.events:
             if event["kind"] == "fault":

@@ -71,7 +71,7 @@ def _peaks(run: reading.Overview) -> None:
             peak(name, "peak_displacement", axis["peak_displacement"], "m"),
             peak(name, "peak_stroke", axis["peak_stroke"], "m"),
             peak(name, "peak_force", axis["peak_force"], "N"),
-            str(max(0, len(axis["timeline"]) - 1)),
+            str(len(axis["timeline"]) - 1) if axis["timeline"] else amount(None, ""),
         )
         for name, axis in run.summary["axes"].items()
     ]

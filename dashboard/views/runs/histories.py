@@ -17,6 +17,7 @@ from dashboard.views.runs.reading import Overview, overview, traces
 from dashboard.views.text import literal
 
 _USUAL = ("table_accel", "mass_disp", "damper_force")
+_OTHERWISE = ("table_accel", "mass_accel", "damper_stroke", "damper_force")
 
 
 def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]) -> None:
@@ -24,7 +25,9 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
     others = {other.name: other for other in entries if other != entry}
     left, middle, right = st.columns([1, 6, 3])
     axis = left.selectbox("Axis", axes)
-    usual = [name for signal in _USUAL if (name := f"{signal}_{axis}") in run.units]
+    measured = {name for name, peak in run.summary["peaks"].items() if peak is not None}
+    wanted = _USUAL if f"mass_disp_{axis}" in measured else _OTHERWISE
+    usual = [name for signal in wanted if (name := f"{signal}_{axis}") in measured]
     signals = middle.multiselect("Signals", sorted(run.units), usual, max_selections=8)
     overlaid = right.multiselect(
         "Overlay",
@@ -55,7 +58,8 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
     )
     units = {name: display_unit(run.units[name]) for name in signals}
     titles = [f"{name} [{unit}]" if unit else name for name, (_, unit) in units.items()]
-    figure = charts.stacked([*titles, f"mode_{axis}"], 85)
+    has_modes = any(seen.summary["axes"].get(axis, {}).get("timeline") for _, seen in shown)
+    figure = charts.stacked([*titles, f"mode_{axis}"] if has_modes or not titles else titles, 85)
     _colour_modes(figure, len(titles) + 1, run, axis)
     modes: set[str] = set()
     for number, (each, seen) in enumerate(shown):
@@ -74,7 +78,8 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
     for fault in run.summary["faults"][:20]:
         figure.add_vline(fault["time"], line={"color": ALARM, "dash": "dot", "width": 1})
     figure.update_xaxes(range=[start, end], ticksuffix=" s")
-    figure.update_yaxes(type="category", categoryarray=sorted(modes), row=len(titles) + 1)
+    if has_modes:
+        figure.update_yaxes(type="category", categoryarray=sorted(modes), row=len(titles) + 1)
     with chart:
         charts.show(figure, f"runs.histories.{entry.name}")
 
