@@ -58,7 +58,9 @@ def show_histories(root: Path, entry: Entry, run: Overview, entries: list[Entry]
     )
     units = {name: display_unit(run.units[name]) for name in signals}
     titles = [f"{name} [{unit}]" if unit else name for name, (_, unit) in units.items()]
-    has_modes = any(seen.summary["axes"].get(axis, {}).get("timeline") for _, seen in shown)
+    has_modes = any(
+        (own := seen.summary["axes"].get(axis)) and own["timeline"] for _, seen in shown
+    )
     figure = charts.stacked([*titles, f"mode_{axis}"] if has_modes or not titles else titles, 85)
     _colour_modes(figure, len(titles) + 1, run, axis)
     modes: set[str] = set()
