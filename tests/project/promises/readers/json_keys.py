@@ -3,10 +3,12 @@
 import shutil
 from pathlib import Path
 
+import acvd
 from tests.project.promises.readers import inputs
 from tests.project.promises.readers.commands import commands
 from tests.project.promises.readers.documents import keys, printed
 from tests.project.promises.stored import FILES, RUNS
+from tests.support.runs import write_manifest
 
 _ELSEWHERE = {"acvd send"}  # service.py runs it; experiments.py plays what is only predicted here
 
@@ -69,4 +71,5 @@ def _with_another_law(run, name):
     """A copy whose decisions differ on replay, which brings out the keys that say how."""
     rig = Path(shutil.copytree(run, name), "rig.toml")
     rig.write_bytes(rig.read_bytes().replace(b'"energy"', b'"input-energy"'))
+    write_manifest(rig.parent, acvd.open_run(rig.parent).manifest)
     return rig.parent

@@ -15,7 +15,17 @@ from tests.project.promises.stored import FILES, RUNS
 
 # Not promised, though they have no underscore.
 INTERNAL = {
-    "acvd.Run": {"rig", "time_zero", "time", "batches", "misread_rig", "start_comparison"},
+    "acvd.Run": {
+        "rig",
+        "time_zero",
+        "time",
+        "batches",
+        "misread_rig",
+        "start_comparison",
+        "stored_text",
+        "restored",
+        "lost_time_zero",
+    },
     "acvd.read_file()": {"listing"},
     "acvd.read_file().channels[]": {"noting"},
     "acvd.validate_run()": {"checks"},
