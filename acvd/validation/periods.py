@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from acvd.runs.run import Run, RunLike, as_run
-from acvd.validation.traces import Traces, traces_of
+from acvd.validation.glitches import find_glitches
+from acvd.validation.traces import Trace, Traces, traces_of
 from daq.arrays import Floats
 from daq.errors import InputError
 from daq.public import public
@@ -46,7 +47,8 @@ def track_period(
         run: A run, or its folder.
         input: The name of the signal that drives it, such as "table_accel_x".
         output: The name of its response, such as "mass_disp_x".
-        period (s, default None): About the shortest to expect; None: the law's ``building_period``.
+        period (s, default None): About the shortest to expect; None: the law's ``building_period``,
+            or the output's strongest period if that is less than half of it.
 
     Returns:
         A track, with arrays of ``times`` and ``periods`` in s. A period is NaN where the motion was
@@ -66,7 +68,8 @@ def usual_pairs(run: Run) -> list[tuple[str, str]]:
     names, pairs = run.rig.calibration.names, []
     for axis in run.rig.axes:
         outputs = [name for q in ("mass_disp", "mass_accel") if (name := f"{q}_{axis}") in names]
-        pairs += [(f"table_accel_{axis}", output) for output in outputs[:1]]
+        if f"table_accel_{axis}" in names:
+            pairs += [(f"table_accel_{axis}", output) for output in outputs[:1]]
     return pairs
 
 
@@ -75,16 +78,35 @@ def track(traces: Traces, input: str, output: str, period: float | None = None) 
         if name not in traces.names:
             hint = suggestion(name, traces.names)
             raise InputError(f"{traces.run.folder} has no signal {name!r}{hint}")
-    period = traces.rig.law.building_period if period is None else period
-    if not 5 * traces.dt <= period <= 1000:
+    if period is not None and not 5 * traces.dt <= period <= 1000:
         raise InputError(f"`period` must be from {5 * traces.dt:g} to 1000 s for this run")
-    rows = [traces.names.index(name) for name in (input, output)]
-    scales = np.maximum(traces.peaks[rows], 1e-30)[:, None]
+
+    def signals(trace: Trace) -> Floats:
+        """With spikes bridged, beside which all the motion would count as weak."""
+        both = [traces.signal(trace, name) for name in (input, output)]
+        for values in both:
+            patch = find_glitches(values, traces.dt, 0.0, 1.5)
+            values[patch.rows] = patch.values
+        return np.nan_to_num(both)
+
+    peaks = [np.abs(signals(trace)).max(axis=1) for trace in traces]
+    scales = np.max([np.full(2, 1e-30), *peaks], axis=0)[:, None]
+    if period is None:
+        period = traces.rig.law.building_period
+        # The filter for the law's period would take out all the motion of a far stiffer structure.
+        strongest = max((signals(trace)[1] for trace in traces), key=np.var, default=np.zeros(1))
+        spectrum = np.abs(np.fft.rfft(strongest - strongest.mean()))
+        if (
+            spectrum.argmax()
+            and (own := len(strongest) * traces.dt / spectrum.argmax()) < period / 2
+        ):
+            period = own
+        period = max(period, 5 * traces.dt)
     times, periods, tracker, end = [np.zeros(0)], [np.zeros(0)], None, None
     for trace in traces:
         if tracker is None or trace.first != end:
             tracker = Tracker(traces.dt, period)
-        picked, found = tracker.add(np.nan_to_num(trace.values[rows]) / scales)
+        picked, found = tracker.add(signals(trace) / scales)
         times.append(traces.time(trace.first + picked))
         periods.append(found)
         end = trace.end
