@@ -60,10 +60,8 @@ def _own_result(run: Run, result: Result | None) -> str:
 def warnings(validation: Validation, result: Result | None) -> list[str]:
     """What a reader who saw only "passed" would miss."""
     summary, found = validation.run.summary, []
-    if summary["outcome"] not in (None, "completed"):
-        found.append(
-            f"The test was {'aborted' if summary['outcome'] == 'aborted' else 'ended by a fault'}."
-        )
+    if (outcome := summary["outcome"]) not in (None, "completed"):
+        found.append(f"The test was {str(outcome).replace('fault', 'ended by a fault')}.")
     if faults := summary["faults"]:
         count = "A fault" if len(faults) == 1 else f"{len(faults)} faults, the first"
         found.append(f"{count} at {faults[0]['time']:.2f} s: {faults[0]['cause']}.")

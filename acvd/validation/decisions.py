@@ -59,7 +59,7 @@ class Replay:
                     f"those from {self._run.time(batch.first):.2f} s cannot be replayed: "
                     "the controller's recorded state does not fit its rig file"
                 )
-        elif self._follows_damage(batch):
+        elif batch.after_damage or self._follows_damage(batch):
             self._in_step = False
         if not self._in_step and len(batch.volts):
             self._skipped += len(batch.volts)

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from acvd.rig.load import RigLike, as_rig, load_rig
+from acvd.rig.load import RigLike, as_rig, parse_rig
 from acvd.rig.model import Rig
 from acvd.runs.labels import SOURCE_RIG, is_imported, is_imposed
 from acvd.runs.run import Run
@@ -43,7 +43,9 @@ class Stretch:
 def model_rig(run: Run, rig: RigLike | None) -> Rig:
     """The rig whose specimen is to stand for the run's."""
     if rig is None:
-        return load_rig(run.folder / SOURCE_RIG) if is_imported(run) else run.rig
+        if not is_imported(run):
+            return run.rig
+        return parse_rig(run.stored_text(SOURCE_RIG), str(run.folder / SOURCE_RIG))
     rig = as_rig(rig)
     if list(rig.modes) != list(run.rig.modes) or not run.rig.axes.keys() <= rig.axes.keys():
         raise InputError(

@@ -45,7 +45,8 @@ class ValveWatch:
         self._relays = {
             name: _Relay(self._limit * run.rate)
             for name, relay in run.rig.relays.items()
-            if relay.feedback and sources.get(name.partition(".")[0]) not in ("valves", "law")
+            if relay.feedback
+            and sources.get(name.partition(".")[0]) not in ("valves", "law", "none")
         }
         self._end = 0
         self._late: list[int] = []  # samples at which the controller was behind the device

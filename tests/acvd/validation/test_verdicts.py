@@ -1,16 +1,19 @@
 """Verdicts and blame for imperfect specimens, whose true values the simulator was given."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from acvd.importing.log import import_log
 from acvd.rig.load import load_rig
 from acvd.validation.fit import fit_run
 from acvd.validation.glitches import find_glitches
 from acvd.validation.validate import validate_run
 from acvd.validation.whatif import what_if
 from benchmarks.verdicts import KINDS, draw, imported, judged, simulate, spoil
+from daq.errors import InputError
 from tests.support.runs import make_rig, rewrite, shake, sweep
 
 SEED = 1000
@@ -187,3 +190,30 @@ def test_glitches_are_bridged_and_motion_is_not():
     patch = find_glitches(spoilt, 0.01, 0.01, 0.3)
     assert patch.rows.tolist() == [300, *range(700, 706), *range(900, 905), 1500]
     assert patch.values == pytest.approx(clean[patch.rows], abs=0.01)
+
+
+def test_a_twin_that_is_grossly_wrong_is_found_in_a_second_of_shaking(tmp_path):
+    rig = make_rig(simulation={"faults": [{"kind": "reversed", "target": "table_accel_x"}]})
+    drive = np.pad(2 * sweep(seconds=1.5), ((100, 500), (0, 0)))
+    assert validate_run(shake(tmp_path / "run", rig, drive)).blamed == ["table_accel_x"]
+
+
+def test_the_exponent_of_a_small_damper_tested_alone_is_found(tmp_path):
+    time = np.arange(3000) / 300
+    angle, size = 2 * np.pi * time, 0.002 * time
+    speed = 0.002 * np.sin(angle) + 2 * np.pi * size * np.cos(angle)
+    force = 900 * np.sign(speed) * np.abs(speed) ** 0.4 + np.random.default_rng(0).normal(
+        0, 2, 3000
+    )
+    header = "time [s],damper_stroke_x [m],damper_force_x [N]"
+    table = np.c_[time, size * np.sin(angle), force]
+    np.savetxt(tmp_path / "log.csv", table, delimiter=",", header=header, comments="")
+    with warnings.catch_warnings(action="ignore"):
+        run = import_log(tmp_path / "log.csv", tmp_path / "run")
+    found = fit_run(run).axes["x"]
+    assert found.parameters["velocity_exponent"].value == pytest.approx(0.4, abs=0.03)
+    assert found.power_law["exponent"] == pytest.approx(0.4, abs=0.02)
+    assert found.power_law["coefficient"] == pytest.approx(900, rel=0.05)
+    assert validate_run(run).verdict == "inconclusive"
+    with pytest.raises(InputError, match="no table motion"):
+        what_if(run)
