@@ -83,9 +83,8 @@ def fit_parts(
             if (error := whole.error(fit.values)) < _EXPLAINED:
                 fits.response = whole, fit
             else:
-                found.notes.append(
-                    f"no such specimen responds as axis {model.axis} did: the best fit leaves {error:.0%}"
-                )
+                note = f"no such specimen responds as axis {model.axis} did"
+                found.notes.append(f"{note}: the best fit leaves {error:.0%}")
     return fits
 
 

@@ -35,7 +35,9 @@ def test_a_compiled_run_replays_in_plain_python(plain, tmp_path, law):
     seconds = {"energy": 30, "predictive": 3}[law]
     run = shake(tmp_path / "run", make_rig(law={"kind": law}), sweep(seconds=seconds))
     assert len(run.summary["axes"]["x"]["timeline"]) > 1
-    assert acvd("replay", run.folder, env=plain).stdout == acvd("replay", run.folder).stdout
+    status = int(law == "predictive")  # 3 s is too short to measure the specimen
+    printed = [acvd("replay", run.folder, status=status, env=env).stdout for env in (plain, None)]
+    assert printed[0] == printed[1] and "FAILED" not in printed[0]
 
 
 def test_a_yielding_building_responds_alike(plain, tmp_path):
