@@ -1,30 +1,39 @@
 """A rig's supervisor. The live loop, replay and the closed loop all build it here."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from acvd.rig import sensor_checks, twins
 from acvd.rig.model import Rig
 from controller.predictive.settings import INPUTS, PredictiveSettings
 from controller.supervisor import checks
 from controller.supervisor.checks import Check
 from controller.supervisor.config import Config, Input
-from controller.supervisor.supervisor import Supervisor
+from controller.supervisor.supervisor import VERSION, Supervisor
 from daq.arrays import Floats
 from daq.display import readable
 from daq.units import GRAVITY
 from sim.rig.specimen import SIGNALS
 
-_SATURATED_FOR = 0.02  # s
+_CONFIRMED_IN = 0.005  # s past a level, and at least two samples
 
 
-def build_supervisor(rig: Rig, rate: float, simulated: bool) -> Supervisor:
-    """``rate`` is the acquisition rate that the device really runs at."""
+def build_supervisor(rig: Rig, rate: float, simulated: bool, version: int = VERSION) -> Supervisor:
+    """``rate`` is the acquisition rate that the device really runs at.
+
+    Only replay asks for an earlier ``version`` of the rules.
+    """
+    noiseless = simulated and rig.simulation.noise == 0  # then a sensor at rest is constant
+    sensors: Iterable[Check] = sensor_checks.of_version_1(rig, noiseless)
+    limits: Iterable[Check] = _limit_checks(rig)
+    if version > 1:
+        sensors = sensor_checks.screened(rig, rate)
+        limits = (_confirmed(check, rig, rate) for check in limits)
     # Recordings store the checks' state by position, so their order is part of that format.
-    watched = [*_sensor_checks(rig, simulated), *_limit_checks(rig), *_valve_checks(rig)]
+    watched = [*sensors, *limits, *_valve_checks(rig)]
     inputs = []
     for name, channel in rig.channels.items():
         entry = Input(name, channel.unit, channel.gain, channel.bias)
@@ -33,7 +42,8 @@ def build_supervisor(rig: Rig, rate: float, simulated: bool) -> Supervisor:
             entry = replace(entry, max_offset=channel.max_offset, max_noise=noise)
         inputs.append(entry)
     names, weights = rig.calibration.names, rig.calibration.weights
-    return Supervisor(_config(rig, rate, list(rig.axes), inputs, names, weights, watched))
+    config = _config(rig, rate, list(rig.axes), inputs, names, weights, watched)
+    return Supervisor(replace(config, watches=twins.watches(rig, noiseless) if version > 1 else ()))
 
 
 def ideal_supervisor(rig: Rig, axis: str, rate: float) -> Supervisor:
@@ -93,27 +103,6 @@ def _predictive(rig: Rig) -> PredictiveSettings | None:
     return replace(settings, force_limit=min(shares))
 
 
-def _sensor_checks(rig: Rig, simulated: bool) -> Iterator[Check]:
-    noiseless = simulated and rig.simulation.noise == 0  # then a sensor at rest is constant
-    for signal, (name, channel) in enumerate(rig.channels.items()):
-        severity = checks.SELF_CLEARING if channel.critical else checks.WARNING
-        check = partial(Check, signal=signal, severity=severity, unit=channel.unit)
-        low, high = channel.usable_volts
-        yield check(f"nan:{name}", f"{name} is not a number (NaN)", checks.NOT_FINITE)
-        cause = f"{name} is saturated at {{value}}"
-        yield check(
-            f"saturated:{name}",
-            cause,
-            checks.SATURATED,
-            duration=_SATURATED_FOR,
-            low=low,
-            high=high,
-        )
-        if channel.stuck_time and not noiseless:
-            cause = f"{name} is stuck at {{value}}"
-            yield check(f"stuck:{name}", cause, checks.STUCK, duration=channel.stuck_time)
-
-
 def _limit_checks(rig: Rig) -> Iterator[Check]:
     for name, limit in rig.limits.items():
         signal, unit = rig.calibration.names.index(name), rig.calibration.units[name]
@@ -131,6 +120,15 @@ def _limit_checks(rig: Rig) -> Iterator[Check]:
                     f"{kind}:{name}", cause, checks.LIMIT, signal, severity, limit.duration,
                     high=level, unit=unit,
                 )  # fmt: skip
+
+
+def _confirmed(limit: Check, rig: Rig, rate: float) -> Check:
+    """One sample past a level is not yet an excess."""
+    least = max(2, math.floor(_CONFIRMED_IN * rate)) / rate
+    kind = checks.LIMIT if limit.duration > least else checks.EXCESS
+    if twins.compares_twins(rig, rig.calibration.names[limit.signal]):
+        kind = checks.DISAGREEMENT
+    return replace(limit, kind=kind, duration=max(limit.duration, least))
 
 
 def _valve_checks(rig: Rig) -> Iterator[Check]:

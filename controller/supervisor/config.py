@@ -15,6 +15,7 @@ from controller.predictive.settings import PredictiveSettings
 from controller.supervisor import kernel
 from controller.supervisor.checks import Check, build_checks
 from controller.supervisor.predictor import Predictor
+from controller.supervisor.screen import Watch, build_screen
 from controller.supervisor.signals import build_signals
 from controller.supervisor.states import STARTUP
 from controller.valves import ValveTable
@@ -55,6 +56,7 @@ class Config:
     readable: Callable[[float, str], str]  # a value and its SI unit, as an event words them
     predictive: PredictiveSettings | None = None  # set: this law decides
     predictive_inputs: Sequence[Sequence[int]] = ()  # by axis: lower stroke, damper stroke, force
+    watches: Sequence[Watch] = ()  # by channel; none: every sample is believed, as in version 1
 
 
 def build(config: Config) -> tuple[kernel.Model, kernel.State]:
@@ -69,6 +71,7 @@ def build(config: Config) -> tuple[kernel.Model, kernel.State]:
         averaging=max(1, round(c.offset_time * c.control_rate)),
         standby_after=max(1, round(c.standby_after * c.control_rate)),
         recovery_wait=round(c.recovery_wait * c.sample_rate),
+        screened=bool(c.watches),
     )
     machine = kernel.Machine(
         status=np.zeros(kernel.BAD_OFFSET + 1, dtype=np.int64),
@@ -82,8 +85,10 @@ def build(config: Config) -> tuple[kernel.Model, kernel.State]:
     signals = build_signals(gains, biases, c.weights, max(1.0, c.sample_rate / c.control_rate))
     checks = build_checks(c.checks, len(channels), c.sample_rate)
     law = build_law(c.dampers, c.law, 1 / c.control_rate)
-    model = kernel.Model(rules, signals[0], checks[0], law[0])
-    state = kernel.State(machine, signals[1], checks[1], law[1])
+    watches = c.watches or [Watch()] * len(channels)
+    screen = build_screen(watches, len(c.weights), axes, c.sample_rate)
+    model = kernel.Model(rules, signals[0], checks[0], law[0], screen[0])
+    state = kernel.State(machine, signals[1], checks[1], law[1], screen[1])
     if c.predictive:
         plans, estimates = build_predictive(c.dampers, c.predictive, 1 / c.control_rate)
         predictor = Predictor(plans, np.array(c.predictive_inputs, dtype=np.int64))

@@ -4,11 +4,14 @@ from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 
-from controller.supervisor import checks, kernel
+from controller.supervisor import checks, kernel, screen
 from controller.supervisor.config import Config
+from controller.supervisor.glitch_log import GlitchLog, in_words
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP, STATE_NAMES
 
-_Kind = Literal["state", "mode", "window", "zeroed", "action", "fault", "warning", "cleared"]
+_Kind = Literal[
+    "state", "mode", "window", "zeroed", "action", "fault", "warning", "cleared", "glitch"
+]  # fmt: skip
 
 
 class _Details(TypedDict, total=False):
@@ -20,6 +23,9 @@ class _Details(TypedDict, total=False):
     recovery: str
     indices: dict[str, list[float]]
     offsets: list[float]
+    moved: dict[str, float]
+    glitches: dict[str, int]
+    text: str
     action: dict[str, Any]
 
 
@@ -42,6 +48,8 @@ class EventLog:
         self._config, self._model, self._state = config, model, state
         self._fault: tuple[int, str] = (0, "")  # the worst since fail-safe began
         self._events: list[Event] = []
+        names = [channel.name for channel in config.channels]
+        self.glitches = GlitchLog(names, config.sample_rate, state.screen.counts[screen.GLITCHES])
         self.catch_up()
 
     def catch_up(self) -> None:
@@ -52,6 +60,9 @@ class EventLog:
         self._active = self._state.checks.active > 0
         self._bad_offset = machine.status[kernel.BAD_OFFSET]
         self._law_count = self._state.law.samples[0]
+        status = self._state.screen.status
+        self._zeroing = bool(status[screen.ZEROING]) or not self._model.rules.screened
+        self._zero = self._state.signals.offsets.copy() if status[screen.ZEROED] else None
 
     def causes(self) -> list[str]:
         return [cause for _, cause in self._logged]
@@ -74,6 +85,7 @@ class EventLog:
         self._checks(sample)
         self._offsets(sample)
         self._window(sample)
+        self.log_glitches(sample)
         if machine.states[0] != FAIL_SAFE:
             self._fault = (0, "")
         for i, axis in enumerate(config.axes):
@@ -84,6 +96,20 @@ class EventLog:
                 self.add(sample, "mode", axis=axis, mode=config.valves.modes[machine.modes[i]])
         self.catch_up()
 
+    def log_glitches(self, sample: int, at_once: bool = False) -> None:
+        if glitches := self.glitches.take(sample, at_once):
+            self.add(sample, "glitch", glitches=glitches, text=in_words(glitches))
+
+    def _flaws(self, check: checks.Check) -> str:
+        screened, found = self._state.screen, []
+        for c in check.sources:
+            if flaw := screen.FLAWS.get(screened.counts[screen.FLAW, c]):
+                channel = self._config.channels[c]
+                value = screened.values[screen.RAW, c] - self._state.signals.offsets[c]
+                reading = self._config.readable(value, channel.unit)
+                found.append(f"{channel.name} {flaw.format(value=reading)}")
+        return " and ".join(found)
+
     def _checks(self, sample: int) -> None:
         active = self._state.checks.active > 0
         for i in np.flatnonzero(active != self._active).tolist():
@@ -93,6 +119,8 @@ class EventLog:
                 continue
             reading = self._config.readable(self._state.checks.reading[i], check.unit)
             cause = check.cause.replace("{value}", reading, 1)
+            if check.sources:
+                cause = cause.replace("{flaws}", self._flaws(check), 1)
             if check.severity == checks.WARNING:
                 self.add(sample, "warning", key=check.key, cause=cause)
             else:
@@ -109,8 +137,26 @@ class EventLog:
             limit = self._config.readable(channel.max_offset, channel.unit)
             cause = f"{channel.name} reads {offset} at rest, past its max_offset of {limit}"
             self.fault(sample, f"offset:{channel.name}", cause, checks.SELF_CLEARING)
-        if self._logged[0][0] == STARTUP and machine.states[0] == STANDBY:
-            self.add(sample, "zeroed", offsets=self._state.signals.offsets.tolist())
+        if self._logged[0][0] == STARTUP and machine.states[0] == STANDBY and self._zeroing:
+            self._zeroed(sample)
+
+    def _zeroed(self, sample: int) -> None:
+        offsets = self._state.signals.offsets
+        if self._zero is None:
+            self.add(sample, "zeroed", offsets=offsets.tolist())
+            return
+        shifts = zip(self._config.channels, (offsets - self._zero).tolist(), strict=True)
+        moved = {c: shift for c, shift in shifts if c.max_offset < np.inf}
+        self.add(
+            sample,
+            "zeroed",
+            offsets=offsets.tolist(),
+            moved={channel.name: shift for channel, shift in moved.items()},
+            text=", ".join(
+                f"{c.name} by {self._config.readable(moved[c], c.unit)}"
+                for c in sorted(moved, key=lambda c: -abs(moved[c]) / c.max_offset)
+            ),
+        )
 
     def _window(self, sample: int) -> None:
         law, count = self._model.law, self._state.law.samples[0]
@@ -125,6 +171,9 @@ class EventLog:
             return self._fault[1]
         if state == STARTUP and moving >= 0:
             return f"waiting for {self._config.channels[moving].name} to be still"
+        keeping = self._model.rules.screened and not self._state.screen.status[screen.ZEROING]
+        if state == STARTUP and keeping:
+            return "settling; the sensors keep their zero"
         return {
             STARTUP: "settling and zeroing the sensors",
             STANDBY: "shaking is below the threshold",

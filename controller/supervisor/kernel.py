@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from controller.compiled import Floats, Ints, kernel
 from controller.law import kernel as law
 from controller.predictive.kernel import PredictiveState
-from controller.supervisor import checks, predictor, signals
+from controller.supervisor import checks, predictor, screen, signals
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP
 
 # The entries of Machine.status.
@@ -32,6 +32,7 @@ class Rules(NamedTuple):
     averaging: int  # control steps
     standby_after: int  # control steps
     recovery_wait: int  # samples
+    screened: bool  # False: version 1, which believes every sample and zeroes at every start-up
 
 
 class Machine(NamedTuple):
@@ -48,6 +49,7 @@ class Model(NamedTuple):
     signals: signals.SignalModel
     checks: checks.CheckModel
     law: law.LawModel
+    screen: screen.ScreenModel
     predictive: predictor.Predictor | None = None  # set: it decides, and `law` only watches
 
 
@@ -56,6 +58,7 @@ class State(NamedTuple):
     signals: signals.SignalState
     checks: checks.CheckState
     law: law.LawState
+    screen: screen.ScreenState
     predictive: PredictiveState | None = None
 
 
@@ -89,6 +92,8 @@ def fail(model: Model, state: State, severity: int, until: int) -> None:
     status = state.machine.status
     status[SEVERITY] = max(status[SEVERITY], severity)
     status[UNTIL] = max(status[UNTIL], until)
+    if state.screen.status[screen.ZEROED]:  # an operator's `zero` does not outlast a fault
+        state.screen.status[screen.ZEROING] = 0
     de_energise(model, state, FAIL_SAFE)
 
 
@@ -132,9 +137,11 @@ def _start_up(model: Model, state: State, sample: int) -> bool:
             status[BAD_OFFSET] = c
             fail(model, state, checks.SELF_CLEARING, sample + rules.recovery_wait)
             return True
-    for c in range(len(offsets)):
-        if rules.zeroing[c, 0] < np.inf:
-            offsets[c] = sums[0, c] / rules.averaging
+    if state.screen.status[screen.ZEROING] or not rules.screened:
+        for c in range(len(offsets)):
+            if rules.zeroing[c, 0] < np.inf:
+                offsets[c] = sums[0, c] / rules.averaging
+        screen.note_zero(model.screen, state.screen, rules.zeroing[:, 0])
     status[MOVING] = -1
     restart(model, state)
     return True
@@ -146,7 +153,8 @@ def _control(model: Model, state: State) -> bool:
     news = False
     for axis in range(len(machine.states)):
         accel = state.signals.stepped[rules.inputs[axis]]
-        machine.quiet[axis] = quiet = 0 if abs(accel) > rules.threshold else machine.quiet[axis] + 1
+        size = state.screen.shaking[0, axis] if rules.screened else abs(accel)
+        machine.quiet[axis] = quiet = 0 if size > rules.threshold else machine.quiet[axis] + 1
         if machine.states[axis] == STANDBY and quiet == 0:
             machine.states[axis], news = CONTROL, True
         elif machine.states[axis] == CONTROL and quiet >= rules.standby_after:
@@ -167,6 +175,29 @@ def _control(model: Model, state: State) -> bool:
 
 
 @kernel
+def _measure(
+    model: Model, state: State, volts: NDArray[np.float32], sample: int
+) -> tuple[bool, bool]:
+    """Whether this sample completed a control step, and whether it ended a glitch."""
+    screened, offsets = state.screen, state.signals.offsets
+    gains, biases, glitch = model.signals.gains, model.signals.biases, False
+    if model.rules.screened:
+        starting = state.machine.states[0] == STARTUP
+        glitch = screen.sift(model.screen, screened, volts, gains, biases, offsets, starting)
+        for c in range(len(offsets)):
+            screened.seen[c] = screened.values[screen.SEEN, c] - offsets[c]
+        signals.derive(model.signals, screened.seen)
+    else:
+        screen.believe(screened, volts, gains, biases)
+    judged, clean = screened.values[screen.JUDGED], screened.values[screen.CLEAN]
+    stepped = signals.take(model.signals, state.signals, judged, clean, sample)
+    if stepped:
+        for axis, source in enumerate(model.rules.inputs):
+            screen.feel(model.screen, screened, axis, source, state.signals.stepped)
+    return stepped, glitch
+
+
+@kernel
 def run(
     model: Model, state: State, volts: NDArray[np.float32], decisions: NDArray[np.int16]
 ) -> tuple[int, bool]:
@@ -178,10 +209,12 @@ def run(
     for row in range(len(volts)):
         sample = status[NEXT_SAMPLE]
         status[NEXT_SAMPLE] += 1
-        stepped = signals.take(model.signals, state.signals, volts[row], sample)
+        stepped, glitch = _measure(model, state, volts[row], sample)
+        now, offsets = state.signals.now, state.signals.offsets
         news, severity = checks.watch(
-            model.checks, state.checks, volts[row], state.signals.now, machine.relays
+            model.checks, state.checks, state.screen, volts[row], now, offsets, machine.relays
         )
+        news |= glitch
         if severity > checks.WARNING:
             news |= machine.states[0] != FAIL_SAFE
             fail(model, state, severity, sample + model.rules.recovery_wait)

@@ -1,10 +1,9 @@
-"""From volts at the acquisition rate to calibrated signals at the control rate."""
+"""From channels at the acquisition rate to every signal, and to the control rate."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from controller.compiled import Floats, Ints, kernel
 
@@ -71,27 +70,29 @@ def due(clock: Ints, ratio: float) -> int:
 
 
 @kernel
-def _derive(model: SignalModel, values: Floats) -> None:
+def derive(model: SignalModel, values: Floats) -> None:
     values[len(model.gains) :] = 0.0
     for term in range(len(model.weights)):
         values[model.targets[term]] += model.weights[term] * values[model.sources[term]]
 
 
 @kernel
-def take(model: SignalModel, state: SignalState, volts: NDArray[np.float32], sample: int) -> bool:
-    """Take one sample of every channel. True if it completed a control step."""
+def take(
+    model: SignalModel, state: SignalState, judged: Floats, clean: Floats, sample: int
+) -> bool:
+    """Take every channel, as limits and as the law see it. True if that completed a step."""
     latest, earlier = state.filtered[0], state.filtered[1]
-    for c in range(len(volts)):
-        value = volts[c] * model.gains[c] + model.biases[c]
-        state.now[c] = value - state.offsets[c]
+    for c in range(len(clean)):
+        value = clean[c]
+        state.now[c] = judged[c] - state.offsets[c]
         earlier[c] = latest[c]
         if abs(value) < np.inf:  # a NaN would stay in the filter for good
             latest[c] = value
-    _derive(model, state.now)
+    derive(model, state.now)
     for section in range(len(model.sections)):
         g, z0, z1 = model.sections[section], state.delays[section, 0], state.delays[section, 1]
         b0, b1, b2, a1, a2 = g[0], g[1], g[2], g[4], g[5]
-        for c in range(len(volts)):
+        for c in range(len(clean)):
             x = latest[c] + 1e-100  # keeps a silent channel out of slow subnormal numbers
             latest[c] = y = b0 * x + z0[c]
             z0[c] = b1 * x - a1 * y + z1[c]
@@ -100,7 +101,7 @@ def take(model: SignalModel, state: SignalState, volts: NDArray[np.float32], sam
         return False
     late = max(0.0, (sample - state.clock[0]) - state.clock[1] * model.ratio)
     state.clock[1] += 1
-    for c in range(len(volts)):
+    for c in range(len(clean)):
         state.stepped[c] = latest[c] + late * (earlier[c] - latest[c]) - state.offsets[c]
-    _derive(model, state.stepped)
+    derive(model, state.stepped)
     return True

@@ -12,11 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from controller.compiled import Floats, Ints
-from controller.supervisor import checks, kernel, signals
+from controller.supervisor import checks, kernel, screen, signals
 from controller.supervisor.config import Config, build
 from controller.supervisor.event_log import Event, EventLog
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP, STATE_NAMES
 
+# Of the rules, which each run records. 1 believed every sample, and zeroed at every start-up.
+VERSION = 2
 Snapshot = dict[str, Floats | Ints]
 _SEVERITIES = {
     "bad-measurement": checks.SELF_CLEARING,
@@ -54,7 +56,7 @@ class Supervisor:
         self._arrays: Snapshot = {
             f"{part}.{name}": array
             for part, arrays in self._state._asdict().items()
-            if arrays is not None
+            if arrays is not None and (part != "screen" or config.watches)
             for name, array in arrays._asdict().items()
         }
 
@@ -93,13 +95,43 @@ class Supervisor:
 
     @property
     def offsets(self) -> Floats:
-        """By channel, as measured at the last start-up."""
+        """By channel, as measured when the sensors were last zeroed."""
         return self._state.signals.offsets.copy()
 
     @property
     def signals(self) -> Floats:
         """Every signal at the latest control step."""
         return self._state.signals.stepped
+
+    @property
+    def shaking(self) -> Floats:
+        """By axis, the size of its input at the latest control step. No wrong sample raises it."""
+        return np.asarray(self._state.screen.shaking[0])
+
+    @property
+    def glitches(self) -> list[int]:
+        """By channel, how many have been passed over."""
+        return list(self._state.screen.counts[screen.GLITCHES].tolist())
+
+    @property
+    def zero(self) -> Floats | None:
+        """What ``keep_zero`` takes: the offsets, with NaN for a channel that missed its zeroing."""
+        if not self._state.screen.status[screen.ZEROED]:
+            return None
+        missed = self._state.screen.counts[screen.NO_ZERO] == 1
+        return np.where(missed, np.nan, self._state.signals.offsets)
+
+    def keep_zero(self, zero: Floats) -> None:
+        """Before the first sample, take over the zero of a supervisor that has died."""
+        screened = self._state.screen
+        self._state.signals.offsets[:] = np.nan_to_num(zero)
+        screened.counts[screen.NO_ZERO] = np.isnan(zero)
+        screened.status[screen.ZEROED], screened.status[screen.ZEROING] = 1, 0
+        self._log.catch_up()
+
+    def log_glitches(self) -> None:
+        """Those that are still waiting for their event get it now."""
+        self._log.log_glitches(self.sample, at_once=True)
 
     def warm_up(self) -> None:
         """Compile or load every kernel now, so that none is late when it is first needed."""
@@ -130,6 +162,8 @@ class Supervisor:
             done += taken
             if news:
                 self._log.log_changes(self.sample - 1)
+        if (due := self._log.glitches.due) is not None and self.sample > due:
+            self._log.log_glitches(self.sample - 1)
         return decisions
 
     def skip_to(self, sample: int) -> None:
@@ -160,6 +194,7 @@ class Supervisor:
             kernel.restart(model, state)
             state.signals.clock[:] = self.sample, 0
         elif action.name in ("reset", "zero"):
+            state.screen.status[screen.ZEROING] |= action.name == "zero"
             kernel.de_energise(model, state, STARTUP)
         for i, axis in enumerate(config.axes):
             if action.name == "hold" and action.axis in (None, axis):
@@ -193,4 +228,5 @@ class Supervisor:
     def restore(self, snapshot: Mapping[str, ArrayLike]) -> None:
         for name, array in self._arrays.items():
             array[...] = np.reshape(snapshot[name], array.shape)
+        self._log.glitches.catch_up()
         self._log.catch_up()
