@@ -93,6 +93,7 @@ class Health(BaseModel):
     latency_p99: float | None = None
     latency_worst: float | None = None
     lost_samples: int = 0
+    glitches: dict[str, int] = {}  # by channel that has had any, since the service began
     disk_free: int | None = None  # bytes
     speed: float | None = 1.0  # of a simulated clock; null: flat out
 

@@ -31,6 +31,8 @@ class Loop:
         self._rate = supervisor.config.sample_rate
         self._simulated = rig.device.kind == "simulated"
         self._on_demand = launch.on_demand and self._simulated
+        if launch.zero is not None:
+            supervisor.keep_zero(launch.zero)
         if launch.stop:
             supervisor.apply(Action("stop", cause=launch.stop))
             supervisor.events()  # it happened earlier, so it is no fault of the next run's

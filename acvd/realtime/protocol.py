@@ -1,9 +1,11 @@
 """What the service and the control process say to each other, pickled over pipes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from acvd.realtime.program import Program
 from controller.supervisor.supervisor import Action
+from daq.arrays import Floats
 from daq.backend import DeviceInfo
 from daq.recording.batch import Batch
 
@@ -17,6 +19,7 @@ class Launch:
     first_sample: int = 0
     fault: Action | None = None
     lost_at: float = 0.0  # on time.perf_counter, which all processes share
+    zero: Floats | None = None
     stop: str = ""  # the cause of one that was kept on disk
 
 
@@ -91,3 +94,5 @@ class Report:
     armed: bool = False
     stop: str = ""  # the cause of a latched fail-safe, unless it is only that of a shutdown
     quit_causes: tuple[str, ...] = ()  # of the stops that belong to a shutdown
+    zero: Floats | None = None  # for the next control process, if this one dies
+    glitches: Sequence[int] = ()  # by channel, since this control process began

@@ -87,6 +87,8 @@ class Reporter:
                 armed=self.armed,
                 stop=self.stop,
                 quit_causes=self.quit_causes,
+                zero=supervisor.zero,
+                glitches=supervisor.glitches,
             )
         )
         if self.speed > 1:

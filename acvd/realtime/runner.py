@@ -71,6 +71,7 @@ class Runner:
     def finish(self) -> None:
         if self._program.holds and self._supervisor.healthy:
             self._supervisor.apply(Action("automatic"))
+        self._supervisor.log_glitches()
         self._tell(phase="ended", outcome=self._outcome, cause=self._cause)
         self._reporter.flush()
         self.finished = True
@@ -130,7 +131,7 @@ class Runner:
         lead_in, spread = self._samples(self._program.lead_in), 0
         if isinstance(source, Trigger):
             self._tell(phase="waiting")
-            while all(abs(supervisor.signals[i]) <= source.level for i in source.signals):
+            while all(supervisor.size(i) <= source.level for i in source.signals):
                 yield self._next_step()
             self._moved = True
             zero, earliest = (

@@ -86,7 +86,7 @@ class Expectation:
     window: int
     every: int
     lags: int  # how many are allowed, from none up
-    stuck_after: int  # for so long, a frozen channel is left to its own check
+    stuck_after: int  # for so much motion, a frozen channel is left to its own check
     # (tick, axis), from the signal's first sample. The last two are of the window that ends there.
     target: Floats
     power: Floats  # mean square
@@ -222,6 +222,9 @@ class Follower:
         allowance = np.maximum(allowance, e.allowance[-1])
         too_much = moved > high**2 * power + allowance
         too_little = (power > allowance) & (common < low * power) & (low > 0)
+        # A quiet sensor is frozen at rest, which its own check does not count either.
+        at_rest = ~(too_much | (power > allowance)).any(axis=0)
+        self._frozen[at_rest] = np.minimum(self._frozen[at_rest], 1)
         excused = (self._frozen > 0) & (self._frozen < e.stuck_after)
         fits = np.cumsum(np.pad(~(too_much | too_little) | excused, ((1, 0), (0, 0))), axis=0)
         explained = fits[e.lags :] > fits[: -e.lags]  # (start, axis)
@@ -245,6 +248,8 @@ class Follower:
         e = self._expected
         axis, signal = list(e.signals.items())[i]
         size = f"{signal} reads {readable(math.sqrt(moved), e.unit)} RMS"
+        if self._frozen[i]:
+            size += ", and holds one value, so it may be stuck"
         if power.max() < allowance / 100:
             return f"the table moves in {axis}, which should be still: {size}"
         likeness = common / np.sqrt(np.maximum(power, allowance / 100) * max(moved, 1e-30))

@@ -137,26 +137,24 @@ class EventLog:
             limit = self._config.readable(channel.max_offset, channel.unit)
             cause = f"{channel.name} reads {offset} at rest, past its max_offset of {limit}"
             self.fault(sample, f"offset:{channel.name}", cause, checks.SELF_CLEARING)
-        if self._logged[0][0] == STARTUP and machine.states[0] == STANDBY and self._zeroing:
+        if self._logged[0][0] == STARTUP and machine.states[0] == STANDBY:
             self._zeroed(sample)
 
     def _zeroed(self, sample: int) -> None:
         offsets = self._state.signals.offsets
-        if self._zero is None:
-            self.add(sample, "zeroed", offsets=offsets.tolist())
-            return
-        shifts = zip(self._config.channels, (offsets - self._zero).tolist(), strict=True)
-        moved = {c: shift for c, shift in shifts if c.max_offset < np.inf}
-        self.add(
-            sample,
-            "zeroed",
-            offsets=offsets.tolist(),
-            moved={channel.name: shift for channel, shift in moved.items()},
-            text=", ".join(
+        details: _Details = {"offsets": offsets.tolist()}
+        if not self._zeroing:
+            details["text"] = "the sensors kept their zero"
+        elif self._zero is not None:
+            shifts = zip(self._config.channels, (offsets - self._zero).tolist(), strict=True)
+            moved = {channel: shift for channel, shift in shifts if channel.max_offset < np.inf}
+            details["moved"] = {channel.name: shift for channel, shift in moved.items()}
+            each = ", ".join(
                 f"{c.name} by {self._config.readable(moved[c], c.unit)}"
                 for c in sorted(moved, key=lambda c: -abs(moved[c]) / c.max_offset)
-            ),
-        )
+            )
+            details["text"] = f"the sensors were zeroed, which moved {each or 'none'}"
+        self.add(sample, "zeroed", **details)
 
     def _window(self, sample: int) -> None:
         law, count = self._model.law, self._state.law.samples[0]

@@ -104,11 +104,6 @@ class Supervisor:
         return self._state.signals.stepped
 
     @property
-    def shaking(self) -> Floats:
-        """By axis, the size of its input at the latest control step. No wrong sample raises it."""
-        return np.asarray(self._state.screen.shaking[0])
-
-    @property
     def glitches(self) -> list[int]:
         """By channel, how many have been passed over."""
         return list(self._state.screen.counts[screen.GLITCHES].tolist())
@@ -120,6 +115,12 @@ class Supervisor:
             return None
         missed = self._state.screen.counts[screen.NO_ZERO] == 1
         return np.where(missed, np.nan, self._state.signals.offsets)
+
+    def size(self, signal: int) -> float:
+        """A signal's magnitude at the latest control step. No wrong sample passes for shaking."""
+        if signal in self.config.inputs:
+            return float(self._state.screen.shaking[0, self.config.inputs.index(signal)])
+        return abs(float(self.signals[signal]))
 
     def keep_zero(self, zero: Floats) -> None:
         """Before the first sample, take over the zero of a supervisor that has died."""

@@ -167,7 +167,10 @@ class Handlers:
         if self._sequencer.busy:
             raise Refused("wait until the experiment has ended")
         await self._live.host.order(Action("zero"))
-        return "the sensors will be zeroed as soon as they are still"
+        moves = self._live.monitor.off_zero()
+        return "the sensors will be zeroed as soon as they are still" + (
+            f". That moves each, and its limits, by what it reads now: {moves}" if moves else ""
+        )
 
     async def _acknowledge(self, _: str, chosen: _Acknowledge) -> str:
         count = self._live.alarms.acknowledge(chosen.key)

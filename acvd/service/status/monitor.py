@@ -1,6 +1,6 @@
 """What the reports say about each axis and about the loop's health."""
 
-from collections import deque
+from collections import Counter, deque
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from acvd.realtime.protocol import Report
 from acvd.rig.model import Rig
 from controller.supervisor.states import STATE_NAMES
 from daq.arrays import Floats
+from daq.display import readable
+
+_RECENT = 100  # samples
 
 
 class Monitor:
@@ -20,6 +23,9 @@ class Monitor:
         self._latencies: deque[float] = deque(maxlen=round(10 * rig.rates.control))
         self._end: int | None = None
         self._lost = 0
+        self._glitches: Counter[str] = Counter()  # of control processes that have ended
+        self._latest_glitches: Counter[str] = Counter()
+        self._recent: Floats = np.empty((0, len(rig.channels)))
 
     def add(self, report: Report, signals: Floats) -> None:
         batch = report.batch
@@ -28,7 +34,14 @@ class Monitor:
         self._latencies.extend(report.latencies)
         if len(signals) or not report.device_open:
             self._signals = signals[-1].tolist() if len(signals) else None
+        channels = self._rig.channels
+        if len(signals):
+            self._recent = np.vstack([self._recent, signals[:, : len(channels)]])[-_RECENT:]
+        self._latest_glitches = Counter(dict(zip(channels, report.glitches, strict=False)))
         for event in batch.events:
+            if event["kind"] == "interrupted":
+                self._glitches += self._latest_glitches
+                self._latest_glitches = Counter()
             if event["kind"] == "window":
                 self._indices = event["indices"]
             elif event["kind"] in ("zeroed", "fault") or event.get("phase") == "playing":
@@ -64,9 +77,22 @@ class Monitor:
             latency_p99=p99,
             latency_worst=worst,
             lost_samples=self._lost,
+            glitches=self._glitches + self._latest_glitches,
             disk_free=self.disk_free,
             speed=report.speed if np.isfinite(report.speed) else None,
         )
+
+    def off_zero(self) -> str:
+        """How far each channel that is zeroed now reads from its zero, the furthest first."""
+        if not len(self._recent):
+            return ""
+        readings = zip(self._rig.channels.items(), np.median(self._recent, axis=0), strict=True)
+        found = [
+            (abs(value) / channel.max_offset, f"{name} {readable(value, channel.unit)}")
+            for (name, channel), value in readings
+            if channel.max_offset and np.isfinite(value)
+        ]
+        return ", ".join(text for _, text in sorted(found, reverse=True))
 
     def _measured(self, name: str) -> bool | None:
         relay = self._rig.relays[name]

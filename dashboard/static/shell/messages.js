@@ -51,6 +51,7 @@
  *   latency_p99: number | null,
  *   latency_worst: number | null,
  *   lost_samples: number,
+ *   glitches: Record<string, number>,
  *   disk_free: number | null,
  *   speed: number | null,
  * }} Health
