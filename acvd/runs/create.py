@@ -10,6 +10,7 @@ from typing import Any
 from acvd._version import VERSION
 from acvd.rig.model import Rig
 from acvd.runs import misread_units
+from controller.supervisor import supervisor
 from daq.backend import DeviceInfo
 from daq.recording.folder import RIG, RunWriter
 
@@ -42,5 +43,6 @@ def create_run(
         | {name: version(name) for name in libraries},
         "platform": platform.platform(),
         misread_units.KEY: True,
+        "supervisor": supervisor.VERSION,  # of the rules, by which it is replayed
     }
     return RunWriter(folder, manifest, {RIG: rig.text.encode(), **(files or {})})

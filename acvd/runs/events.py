@@ -14,7 +14,9 @@ class RunEvent(Event):
     state        "axis", the supervisor's new "state", and its "cause"
     mode         "axis", and the "mode" that was commanded
     window       "indices" in J, by axis and in the order of the modes
-    zeroed       "offsets" in SI units, in the order of the channels
+    zeroed       "offsets" in SI units, in the order of the channels, as start-up ends. If there
+                 was a zero before, a "text"; and, unless it was kept, how far each has "moved"
+    glitch       "glitches" by channel since the last such event, and the same as "text"
     action       the "action" that replay applies
     fault        its alarm's "key", the "cause", and its "recovery": automatic, restart or reset
     warning      "key" and "cause"
@@ -37,6 +39,7 @@ _TEXTS = {
     "warning": "warning: {cause}",
     "cleared": "cleared: {key}",
     "zeroed": "the sensors were zeroed",
+    "glitch": "{text}",
     "command": "{sender}: {command}: {message}",
     "rejected": "a command was ignored: {cause}",
     "note": "note from {sender}: {text}",
@@ -57,6 +60,8 @@ def events_of(supervisor: "Supervisor") -> list[Event]:
 
 def describe(event: Event) -> str | None:
     """None for events that only replay needs."""
+    if event["kind"] == "zeroed" and "text" in event:
+        return event["text"]
     if event["kind"] != "experiment":
         text = _TEXTS.get(event["kind"])
         return text and text.format_map(event)

@@ -11,7 +11,8 @@ from acvd.runs.run import Run
 from acvd.runs.summary import Timelines
 from acvd.validation.check import Check
 from controller.supervisor.states import FAIL_SAFE, STARTUP, STATE_NAMES
-from controller.supervisor.supervisor import Action, Refused
+from controller.supervisor.supervisor import VERSION, Action, Refused
+from daq.errors import InputError
 from daq.recording.batch import Batch
 from daq.recording.events import Event
 
@@ -36,7 +37,14 @@ class Replay:
 
     def __init__(self, run: Run) -> None:
         self._run, self._rig = run, run.rig
-        self._supervisor = build_supervisor(run.misread_rig or run.rig, run.rate, run.simulated)
+        version = run.manifest.get("supervisor", 1)
+        if version not in range(1, VERSION + 1):
+            raise InputError(
+                f"{run.folder} was decided by version {version!r} of the supervisor, which this "
+                "release of acvd does not have: upgrade it"
+            )
+        rig = run.misread_rig or run.rig
+        self._supervisor = build_supervisor(rig, run.rate, run.simulated, version)
         self._timelines = Timelines(run.rig, run.rate, run.time_zero)
         self._in_step = False  # whether the controller's state is known
         self._samples = self._same = 0

@@ -3,7 +3,7 @@
 from typing import Any, Literal, TypedDict
 
 Kind = Literal[
-    "state", "mode", "window", "zeroed", "action", "fault", "warning", "cleared",
+    "state", "mode", "window", "zeroed", "action", "fault", "warning", "cleared", "glitch",
     "experiment", "interrupted", "command", "rejected", "note", "recording",
 ]  # fmt: skip
 Phase = Literal["resting", "waiting", "playing", "ending", "ended"]
@@ -21,6 +21,8 @@ class Details(TypedDict, total=False):
     recovery: Literal["automatic", "restart", "reset"]
     indices: dict[str, list[float]]
     offsets: list[float]
+    moved: dict[str, float]
+    glitches: dict[str, int]
     action: dict[str, Any]  # the fields of the supervisor's Action
     phase: Phase
     outcome: Outcome

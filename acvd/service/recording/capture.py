@@ -52,6 +52,7 @@ class Capture:
         self._event_ends: int | None = None  # a sample number, while an event is being recorded
         self._waited = False  # for its trigger, which comes after the motion has begun
         self._zeroed = False
+        self._last = np.zeros((2, len(rig.axes)))  # of the inputs
 
     async def expect(
         self, folder: Callable[[], Path], experiment: Mapping[str, Any], drive: Drive
@@ -139,13 +140,18 @@ class Capture:
         """Begin or prolong an event. True if one has ended."""
         rate = self._device.rate
         width = max(1, min(len(signals), round(rate / self._rig.rates.control)))
-        accel = signals[: len(signals) // width * width, self._inputs]
+        known = np.vstack([self._last, signals[:, self._inputs]])
+        self._last = known[-2:]
+        # One wrong sample is no shaking. The median is of the sample before, hence the -1 below.
+        accel = np.median([known[:-2], known[1:-1], known[2:]], axis=0)
+        accel = accel[: len(accel) // width * width]
         means = accel.reshape(-1, width, len(self._inputs)).mean(axis=1)  # as the controller sees
         loud = np.flatnonzero((np.abs(means) > self._rig.supervisor.threshold).any(axis=1))
         if len(loud) and self._zeroed and (self.current or not self._expected):
             if self.current is None:
                 recorder = self._event_recorder(runs)
-                self._begin(recorder, batch.first + int(loud[0]) * width, with_history=True)
+                zero = batch.first + int(loud[0]) * width - 1
+                self._begin(recorder, zero, with_history=True)
             quiet = max(self._rig.recording.after, _SHORTEST_QUIET)
             self._event_ends = batch.end + round(quiet * rate)
         return self._event_ends is not None and batch.end >= self._event_ends
