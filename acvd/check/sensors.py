@@ -6,10 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from acvd.check.findings import Finding, Status
+from acvd.rig import twins
 from acvd.rig.model import Rig
+from controller.supervisor.screen.build import dropout_samples
 from daq.arrays import Floats, Volts
 from daq.channels import Channel
 from daq.display import readable
+
+_OUTLYING = 10  # times the median departure from the median: 6.7 standard deviations
+_SMOOTHED_OVER = 0.05  # s
+_MOST_GLITCHES = 0.1  # of the samples
 
 
 def judge_sensors(
@@ -18,28 +24,86 @@ def judge_sensors(
     """Noise, offsets and limits mean something only ``at_rest``."""
     if len(volts) < 2:
         return [Finding("warning", "sensors", "there are no samples to judge yet")]
-    may_be_constant = simulated and rig.simulation.noise == 0
+    watches = twins.watches(rig, noiseless=simulated and rig.simulation.noise == 0)
     per_step = max(1, min(len(volts), round(rate / rig.rates.control)))
-    findings = []
-    for (name, channel), column in zip(rig.channels.items(), volts.T, strict=True):
-        signal = column.astype(np.float64)
-        trouble = _defect(channel, signal, rate, may_be_constant)
+    channels = list(rig.channels.values())
+    mended = [
+        _mended(c, column, rate, at_rest) for c, column in zip(channels, volts.T, strict=True)
+    ]
+    signals = [signal for signal, _ in mended]
+    findings, quiet = [], []
+    for (name, channel), watch, (signal, glitches) in zip(
+        rig.channels.items(), watches, mended, strict=True
+    ):
+        trouble = _defect(channel, signal)
+        held = _longest_hold(signal)
+        if not trouble and held.stop - held.start >= watch.patience * rate:
+            witnessed = (_moves(channels[i], signals[i][held], rate) for i in watch.witnesses)
+            if held.stop - held.start >= watch.quiet_patience * rate and any(witnessed):
+                trouble = (
+                    f"is stuck: it held exactly one value for {len(signal[held]) / rate:.1f} s "
+                    "while the rig moved. Check its cable"
+                )
+            else:
+                quiet.append(name)
         status: Status = "fail" if channel.critical else "warning"
         if not trouble and at_rest and (trouble := _unrest(channel, signal, per_step)):
             # Start-up waits for every channel that it zeroes, critical or not.
             status = "warning" if channel.max_offset is None else "fail"
         if trouble:
             findings.append(Finding(status, name, trouble))
-    if findings:
+        elif glitches:
+            text = f"had {glitches} glitch{'es' * (glitches > 1)} in {len(volts) / rate:.1f} s"
+            findings.append(Finding("warning", name, f"{text}, which a test would pass over"))
+    if quiet:
+        text = "held one value, as a quiet input may: only motion can show that it is live"
+        findings.append(Finding("warning", ", ".join(quiet), "each " * (len(quiet) > 1) + text))
+    if any(finding.status == "fail" for finding in findings):
         return findings
+    limits = list(_limits(rig, np.column_stack(signals).astype(np.float32))) if at_rest else []
+    if findings:
+        return findings + limits
     verdict = "live and in range" + (", quiet and near zero" if at_rest else "")
     text = f"all {len(rig.channels)} channels are {verdict} over {len(volts) / rate:.1f} s"
     if not at_rest:
         return [Finding("ok", "sensors", f"{text}; noise and offsets are judged only at rest")]
-    return [Finding("ok", "sensors", text), *_limits(rig, volts)]
+    return [Finding("ok", "sensors", text), *limits]
 
 
-def _defect(channel: Channel, volts: Floats, rate: float, may_be_constant: bool) -> str | None:
+def _mended(channel: Channel, column: Volts, rate: float, at_rest: bool) -> tuple[Floats, int]:
+    """A channel without its glitches, and their number. Anything worse is left in."""
+    volts, (low, high) = column.astype(np.float64), channel.usable_volts
+    wrong = ~((volts > low) & (volts < high))
+    if wrong.all():
+        return volts, 0
+    middle = np.median(volts[~wrong])
+    if at_rest:
+        departure = np.abs(volts - middle)
+        usual = _OUTLYING * float(np.median(departure[~wrong]))
+        wrong |= departure > max(usual, twins.band(channel) / abs(channel.gain))
+    starts, ends = np.flatnonzero(np.diff(wrong, prepend=False, append=False)).reshape(-1, 2).T
+    if not wrong.any() or wrong.mean() > _MOST_GLITCHES:
+        return volts, 0
+    if (ends - starts).max() > dropout_samples(rate):
+        return volts, 0
+    return np.where(wrong, middle, volts), len(starts)
+
+
+def _longest_hold(volts: Floats) -> slice:
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(volts)) + 1, [len(volts)]])
+    longest = int(np.argmax(np.diff(edges)))
+    return slice(int(edges[longest]), int(edges[longest + 1]))
+
+
+def _moves(channel: Channel, volts: Floats, rate: float) -> bool:
+    """For much of the time, and by more than hum or noise explains."""
+    width = max(1, min(len(volts), round(_SMOOTHED_OVER * rate)))
+    means = volts[: len(volts) // width * width].reshape(-1, width).mean(axis=1)
+    spread = np.ptp(np.percentile(means, (20, 80))) if np.isfinite(means).all() else 0.0
+    return bool(spread * abs(channel.gain) > twins.band(channel))
+
+
+def _defect(channel: Channel, volts: Floats) -> str | None:
     if not np.isfinite(volts).all():
         return "gives values that are not numbers (NaN)"
     low, high = channel.usable_volts
@@ -47,10 +111,6 @@ def _defect(channel: Channel, volts: Floats, rate: float, may_be_constant: bool)
         return (
             f"is saturated at {volts[railed][0]:.3g} V: check its cable, its supply and its range"
         )
-    changes = np.flatnonzero(np.diff(volts))
-    longest = np.diff(changes, prepend=-1, append=len(volts) - 1).max()
-    if channel.stuck_time and not may_be_constant and longest >= channel.stuck_time * rate:
-        return f"is stuck: it held exactly one value for {longest / rate:.1f} s. Check its cable"
     return None
 
 

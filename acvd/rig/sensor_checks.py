@@ -7,16 +7,18 @@ from functools import partial
 from acvd.rig import twins
 from acvd.rig.model import Rig
 from controller.predictive.settings import INPUTS
-from controller.supervisor import checks, screen
+from controller.supervisor import checks
 from controller.supervisor.checks import Check
+from controller.supervisor.screen import flaws
+from controller.supervisor.screen.build import dropout_samples
 
 _BLIND_FOR = 0.02  # s that a limit or the law may go without an input, and at least two samples
 _KEYS = {
-    screen.NOT_FINITE: "nan",
-    screen.SATURATED: "saturated",
-    screen.STUCK: "stuck",
-    screen.APART: "jumped",
-    screen.UNZEROED: "unzeroed",
+    flaws.NOT_FINITE: "nan",
+    flaws.SATURATED: "saturated",
+    flaws.STUCK: "stuck",
+    flaws.APART: "jumped",
+    flaws.UNZEROED: "unzeroed",
 }
 
 
@@ -24,7 +26,7 @@ def screened(rig: Rig, rate: float) -> Iterator[Check]:
     """Each channel's flaws, and then the limits that those leave with nothing to judge."""
     number = {name: i for i, name in enumerate(rig.channels)}
     pairs, covered = twins.twins(rig), twins.covered(rig)
-    blind, dropout = max(2, math.floor(_BLIND_FOR * rate)), screen.dropout_samples(rate) + 1
+    blind, dropout = max(2, math.floor(_BLIND_FOR * rate)), dropout_samples(rate) + 1
     trips = [s for s in rig.limits if rig.level(s, "trip") and not twins.compares_twins(rig, s)]
     inputs = ["table_accel", *(INPUTS if rig.law.kind == "predictive" else ())]
     needed = twins.sources(rig, [*trips, *(f"{q}_{axis}" for q in inputs for axis in rig.axes)])
@@ -33,10 +35,10 @@ def screened(rig: Rig, rate: float) -> Iterator[Check]:
         severity = checks.SELF_CLEARING if channel.critical and alone else checks.WARNING
         wait = (blind if name in needed else dropout) / rate
         for flaw, key in _KEYS.items():
-            if not alone or flaw in (screen.NOT_FINITE, screen.SATURATED, screen.STUCK):
-                cause = f"{name} {screen.FLAWS[flaw]}"
+            if not alone or flaw in (flaws.NOT_FINITE, flaws.SATURATED, flaws.STUCK):
+                cause = f"{name} {flaws.WORDS[flaw]}"
                 cause += "" if alone else f"; its twin is {pairs[name]}"
-                duration = 0 if flaw == screen.STUCK else wait if alone else dropout / rate
+                duration = 0 if flaw == flaws.STUCK else wait if alone else dropout / rate
                 yield Check(
                     f"{key}:{name}", cause, checks.FLAWED, number[name], severity, duration,
                     flaw=flaw, unit=channel.unit,
@@ -64,9 +66,7 @@ def of_version_1(rig: Rig, noiseless: bool) -> Iterator[Check]:
         low, high = channel.usable_volts
         yield check(f"nan:{name}", f"{name} is not a number (NaN)", checks.NOT_FINITE)
         cause = f"{name} is saturated at {{value}}"
-        yield check(
-            f"saturated:{name}", cause, checks.SATURATED, duration=0.02, low=low, high=high
-        )
+        yield check(f"saturated:{name}", cause, checks.SATURATED, duration=0.02, low=low, high=high)
         if channel.stuck_time and not noiseless:
             cause = f"{name} is stuck at {{value}}"
             yield check(f"stuck:{name}", cause, checks.STUCK, duration=channel.stuck_time)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from acvd.rig.model import Rig
-from controller.supervisor.screen import Watch
+from controller.supervisor.screen.build import Watch
 from daq.channels import Channel
 
 _BAND = 0.0025  # of a sensor's span
@@ -75,7 +75,7 @@ def watches(rig: Rig, noiseless: bool = False) -> list[Watch]:
             twin=number.get(pairs.get(name, ""), -1),
             covered=name in stood_in_for,
             continuous=channel.unit == "m",
-            compared=name in pairs and bool(channel.stuck_time or channel.unit == "m"),
+            leader=number.get(_leader(rig, name, pairs), -1),
             echo=number.get(echo, -1),
             echo_scale=scale,
             witnesses=[number[other] for other in _witnesses(rig, name, pairs) if other != name],
@@ -97,6 +97,18 @@ def _axes(rig: Rig, name: str) -> list[str]:
     return own or list(rig.axes)
 
 
+def _leader(rig: Rig, name: str, pairs: dict[str, str]) -> str:
+    """The channel that cannot go far unless this one moves by more than noise."""
+    channel = rig.channels[name]
+    if name in pairs:
+        return pairs[name] if channel.stuck_time or channel.unit == "m" else ""
+    for axis in rig.axes if channel.stuck_time else ():
+        frame = _of(rig, ["frame_disp"], [axis])
+        if _of(rig, ["mass_disp"], [axis]) == [name] and frame and name not in frame:
+            return frame[0]
+    return ""
+
+
 def _witnesses(rig: Rig, name: str, pairs: dict[str, str]) -> list[str]:
     """The channels that cannot move for long unless this one does."""
     twin, axes = [pairs[name]] if name in pairs else [], _axes(rig, name)
@@ -105,6 +117,10 @@ def _witnesses(rig: Rig, name: str, pairs: dict[str, str]) -> list[str]:
     table, specimen = _of(rig, ["table_accel"], axes), _of(rig, _SPECIMEN, axes)
     if name in table:
         return twin or specimen
+    # The mass's inertia strains the lower rubber. Both rest while a fixture works the damper.
+    for own, other in (("frame_disp", "mass_accel"), ("mass_accel", "frame_disp")):
+        if name in _of(rig, [own], axes):
+            return twin + (_of(rig, [other], axes) or table)
     if name in (*specimen, *_of(rig, _DAMPER, axes)) and set(specimen) - {name}:
         return specimen  # rather than the table, whose quick motions hardly reach it
     return list(dict.fromkeys(twin + table))

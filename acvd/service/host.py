@@ -135,7 +135,9 @@ class ControlHost:
             cause = f"{cause}; before that, {last.causes[0]}"
         end, lost_at = last.batch.end, time.perf_counter()
         fault = Action("stop" if last.latched else "device-fault", cause=cause)
-        self._launch = replace(self._launch, first_sample=end, fault=fault, lost_at=lost_at, zero=last.zero)
+        self._launch = replace(
+            self._launch, first_sample=end, fault=fault, lost_at=lost_at, zero=last.zero
+        )
         events: list[Event] = [
             {
                 "sample": end,

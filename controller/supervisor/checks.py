@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.compiled import Floats, Ints, kernel
-from controller.supervisor import screen
+from controller.supervisor.screen import flaws
+from controller.supervisor.screen import rows as at
+from controller.supervisor.screen.build import ScreenState
 
 # What a check looks at. The first three judge raw volts, and serve only to replay version 1.
 NOT_FINITE, SATURATED, STUCK, LIMIT, VALVE = range(5)
@@ -79,7 +81,7 @@ def build_checks(
 def watch(
     model: CheckModel,
     state: CheckState,
-    screened: screen.ScreenState,
+    screened: ScreenState,
     volts: NDArray[np.float32],
     signals: Floats,
     offsets: Floats,
@@ -88,12 +90,17 @@ def watch(
     """Whether any check became active or cleared, and the highest severity that is active."""
     changed, worst = False, WARNING
     table, bounds, counts = model.table, model.bounds, screened.counts
+    all_sound = True
+    for c in range(len(volts)):
+        all_sound &= counts[at.FLAW, c] <= flaws.LAGGING
     for i in range(len(table)):
         kind, signal = table[i, 0], table[i, 1]
+        if all_sound and kind >= FLAWED and state.lasted[i] == 0 and state.active[i] == 0:
+            continue
         reading = signals[signal]
         if kind == FLAWED:
-            met = counts[screen.FLAW, signal] == table[i, 4]
-            reading = screened.values[screen.RAW, signal] - offsets[signal]
+            met = counts[at.FLAW, signal] == table[i, 4]
+            reading = screened.values[at.RAW, signal] - offsets[signal]
         elif kind in (LIMIT, EXCESS):
             met = abs(reading) > bounds[i, 1]
         elif kind == DISAGREEMENT:
@@ -101,12 +108,12 @@ def watch(
             met = abs(reading) > bounds[i, 1]
         elif kind == UNCOVERED:
             # A rig does not begin its work with a sensor that it needs already broken.
-            unfit = not screened.status[screen.ZEROED] and counts[screen.FAILED, signal] == 1
-            met = unfit or counts[screen.BLIND, signal] == 1
+            unfit = not screened.status[at.ZEROED] and counts[at.FAILED, signal] == 1
+            met = unfit or counts[at.BLIND, signal] == 1
         elif kind == LOST:
             met = False
             for channel in model.sources[i]:
-                met |= channel >= 0 and counts[screen.BLIND, channel] == 1
+                met |= channel >= 0 and counts[at.BLIND, channel] == 1
         elif kind == SATURATED:
             met = volts[signal] <= bounds[i, 0] or volts[signal] >= bounds[i, 1]
         elif kind == STUCK:

@@ -15,7 +15,7 @@ from controller.predictive.settings import PredictiveSettings
 from controller.supervisor import kernel
 from controller.supervisor.checks import Check, build_checks
 from controller.supervisor.predictor import Predictor
-from controller.supervisor.screen import Watch, build_screen
+from controller.supervisor.screen.build import Watch, build_screen
 from controller.supervisor.signals import build_signals
 from controller.supervisor.states import STARTUP
 from controller.valves import ValveTable

@@ -4,9 +4,11 @@ from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 
-from controller.supervisor import checks, kernel, screen
+from controller.supervisor import checks, kernel
 from controller.supervisor.config import Config
 from controller.supervisor.glitch_log import GlitchLog, in_words
+from controller.supervisor.screen import flaws
+from controller.supervisor.screen import rows as at
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP, STATE_NAMES
 
 _Kind = Literal[
@@ -49,7 +51,7 @@ class EventLog:
         self._fault: tuple[int, str] = (0, "")  # the worst since fail-safe began
         self._events: list[Event] = []
         names = [channel.name for channel in config.channels]
-        self.glitches = GlitchLog(names, config.sample_rate, state.screen.counts[screen.GLITCHES])
+        self.glitches = GlitchLog(names, config.sample_rate, state.screen.counts[at.GLITCHES])
         self.catch_up()
 
     def catch_up(self) -> None:
@@ -61,8 +63,8 @@ class EventLog:
         self._bad_offset = machine.status[kernel.BAD_OFFSET]
         self._law_count = self._state.law.samples[0]
         status = self._state.screen.status
-        self._zeroing = bool(status[screen.ZEROING]) or not self._model.rules.screened
-        self._zero = self._state.signals.offsets.copy() if status[screen.ZEROED] else None
+        self._zeroing = bool(status[at.ZEROING]) or not self._model.rules.screened
+        self._zero = self._state.signals.offsets.copy() if status[at.ZEROED] else None
 
     def causes(self) -> list[str]:
         return [cause for _, cause in self._logged]
@@ -103,9 +105,9 @@ class EventLog:
     def _flaws(self, check: checks.Check) -> str:
         screened, found = self._state.screen, []
         for c in check.sources:
-            if flaw := screen.FLAWS.get(screened.counts[screen.FLAW, c]):
+            if flaw := flaws.WORDS.get(screened.counts[at.FLAW, c]):
                 channel = self._config.channels[c]
-                value = screened.values[screen.RAW, c] - self._state.signals.offsets[c]
+                value = screened.values[at.RAW, c] - self._state.signals.offsets[c]
                 reading = self._config.readable(value, channel.unit)
                 found.append(f"{channel.name} {flaw.format(value=reading)}")
         return " and ".join(found)
@@ -169,7 +171,7 @@ class EventLog:
             return self._fault[1]
         if state == STARTUP and moving >= 0:
             return f"waiting for {self._config.channels[moving].name} to be still"
-        keeping = self._model.rules.screened and not self._state.screen.status[screen.ZEROING]
+        keeping = self._model.rules.screened and not self._state.screen.status[at.ZEROING]
         if state == STARTUP and keeping:
             return "settling; the sensors keep their zero"
         return {

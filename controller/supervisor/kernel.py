@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 from controller.compiled import Floats, Ints, kernel
 from controller.law import kernel as law
 from controller.predictive.kernel import PredictiveState
-from controller.supervisor import checks, predictor, screen, signals
+from controller.supervisor import checks, predictor, signals
+from controller.supervisor.screen import kernel as screen
+from controller.supervisor.screen import rows as at
+from controller.supervisor.screen.build import ScreenModel, ScreenState
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP
 
 # The entries of Machine.status.
@@ -49,7 +52,7 @@ class Model(NamedTuple):
     signals: signals.SignalModel
     checks: checks.CheckModel
     law: law.LawModel
-    screen: screen.ScreenModel
+    screen: ScreenModel
     predictive: predictor.Predictor | None = None  # set: it decides, and `law` only watches
 
 
@@ -58,7 +61,7 @@ class State(NamedTuple):
     signals: signals.SignalState
     checks: checks.CheckState
     law: law.LawState
-    screen: screen.ScreenState
+    screen: ScreenState
     predictive: PredictiveState | None = None
 
 
@@ -92,8 +95,8 @@ def fail(model: Model, state: State, severity: int, until: int) -> None:
     status = state.machine.status
     status[SEVERITY] = max(status[SEVERITY], severity)
     status[UNTIL] = max(status[UNTIL], until)
-    if state.screen.status[screen.ZEROED]:  # an operator's `zero` does not outlast a fault
-        state.screen.status[screen.ZEROING] = 0
+    if state.screen.status[at.ZEROED]:  # an operator's `zero` does not outlast a fault
+        state.screen.status[at.ZEROING] = 0
     de_energise(model, state, FAIL_SAFE)
 
 
@@ -137,7 +140,7 @@ def _start_up(model: Model, state: State, sample: int) -> bool:
             status[BAD_OFFSET] = c
             fail(model, state, checks.SELF_CLEARING, sample + rules.recovery_wait)
             return True
-    if state.screen.status[screen.ZEROING] or not rules.screened:
+    if state.screen.status[at.ZEROING] or not rules.screened:
         for c in range(len(offsets)):
             if rules.zeroing[c, 0] < np.inf:
                 offsets[c] = sums[0, c] / rules.averaging
@@ -185,11 +188,11 @@ def _measure(
         starting = state.machine.states[0] == STARTUP
         glitch = screen.sift(model.screen, screened, volts, gains, biases, offsets, starting)
         for c in range(len(offsets)):
-            screened.seen[c] = screened.values[screen.SEEN, c] - offsets[c]
+            screened.seen[c] = screened.values[at.SEEN, c] - offsets[c]
         signals.derive(model.signals, screened.seen)
     else:
         screen.believe(screened, volts, gains, biases)
-    judged, clean = screened.values[screen.JUDGED], screened.values[screen.CLEAN]
+    judged, clean = screened.values[at.JUDGED], screened.values[at.CLEAN]
     stepped = signals.take(model.signals, state.signals, judged, clean, sample)
     if stepped:
         for axis, source in enumerate(model.rules.inputs):

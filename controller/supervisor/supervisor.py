@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from controller.compiled import Floats, Ints
-from controller.supervisor import checks, kernel, screen, signals
+from controller.supervisor import checks, kernel, signals
 from controller.supervisor.config import Config, build
 from controller.supervisor.event_log import Event, EventLog
+from controller.supervisor.screen import rows as at
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP, STATE_NAMES
 
 # Of the rules, which each run records. 1 believed every sample, and zeroed at every start-up.
@@ -106,14 +107,14 @@ class Supervisor:
     @property
     def glitches(self) -> list[int]:
         """By channel, how many have been passed over."""
-        return list(self._state.screen.counts[screen.GLITCHES].tolist())
+        return list(self._state.screen.counts[at.GLITCHES].tolist())
 
     @property
     def zero(self) -> Floats | None:
         """What ``keep_zero`` takes: the offsets, with NaN for a channel that missed its zeroing."""
-        if not self._state.screen.status[screen.ZEROED]:
+        if not self._state.screen.status[at.ZEROED]:
             return None
-        missed = self._state.screen.counts[screen.NO_ZERO] == 1
+        missed = self._state.screen.counts[at.NO_ZERO] == 1
         return np.where(missed, np.nan, self._state.signals.offsets)
 
     def size(self, signal: int) -> float:
@@ -126,8 +127,8 @@ class Supervisor:
         """Before the first sample, take over the zero of a supervisor that has died."""
         screened = self._state.screen
         self._state.signals.offsets[:] = np.nan_to_num(zero)
-        screened.counts[screen.NO_ZERO] = np.isnan(zero)
-        screened.status[screen.ZEROED], screened.status[screen.ZEROING] = 1, 0
+        screened.counts[at.NO_ZERO] = np.isnan(zero)
+        screened.status[at.ZEROED], screened.status[at.ZEROING] = 1, 0
         self._log.catch_up()
 
     def log_glitches(self) -> None:
@@ -195,7 +196,7 @@ class Supervisor:
             kernel.restart(model, state)
             state.signals.clock[:] = self.sample, 0
         elif action.name in ("reset", "zero"):
-            state.screen.status[screen.ZEROING] |= action.name == "zero"
+            state.screen.status[at.ZEROING] |= action.name == "zero"
             kernel.de_energise(model, state, STARTUP)
         for i, axis in enumerate(config.axes):
             if action.name == "hold" and action.axis in (None, axis):

@@ -5,50 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acvd.rig.load import load_rig
 from acvd.rig.supervisor import build_supervisor
-from controller.supervisor.states import STATE_NAMES
 from controller.supervisor.supervisor import Action, Refused
-from sim.rig.rig import SimulatedRig
 from sim.rig.settings import Fault
-from tests.support.ni import changed
-
-RIG = load_rig()
-
-
-class Bench:
-    def __init__(self, changes=None, rate=100.0):
-        self.rig = changed(RIG, changes) if changes else RIG
-        self.plant = SimulatedRig(self.rig.setup(), rate)
-        self.supervisor = build_supervisor(self.rig, rate, True)
-        self.volts, self.decisions, self.events, self.rate = [], [], [], rate
-
-    def run(self, seconds, amplitude=0.0, frequency=0.45):
-        time = np.arange(round(seconds * self.rate)) / self.rate
-        accel = amplitude * np.sin(2 * np.pi * frequency * time)
-        for block in np.array_split(np.c_[accel, 0 * accel], round(seconds * 20)):
-            self.volts.append(self.plant.advance(block))
-            self.decisions.append(self.supervisor.process(self.volts[-1]))
-            self.plant.write(self.supervisor.relays)
-        self.events += self.supervisor.events()
-        return self
-
-    def ready(self):
-        self.run(4).supervisor.apply(Action("restart"))
-        return self
-
-    @property
-    def x(self):
-        state, mode = self.decisions[-1][-1, :, 0]
-        return STATE_NAMES[state], self.rig.valves.modes[mode]
-
-    @property
-    def safe(self):
-        supervisor = self.supervisor
-        return supervisor.failed and not any(supervisor.relays) and not supervisor.healthy
-
-    def faults(self):
-        return [event["cause"] for event in self.events if event["kind"] == "fault"]
+from tests.controller.bench import RIG, Bench
 
 
 def test_start_up_is_de_energised_and_ends_in_the_shortest_mode():
@@ -104,11 +64,11 @@ def test_vibration_above_the_control_rate_does_not_alias_into_the_law():
 def test_a_bad_measurement_clears_by_itself_after_the_wait(kind):
     bench = Bench().ready()
     bench.supervisor.apply(Action("hold", mode="C"))
-    bench.plant.inject(Fault(kind=kind, target="table_accel_y", duration=2))
-    assert bench.run(2).safe and "table_accel_y" in bench.supervisor.causes[0]
+    bench.plant.inject(Fault(kind=kind, target="table_accel_x", duration=2))
+    assert bench.run(2, 0.3, 2).safe and "table_accel_x" in bench.supervisor.causes[0]
     assert bench.run(5).safe
     assert bench.run(1.5).x == ("start-up", "D")
-    assert bench.run(4).x == ("standby", "A")
+    assert bench.run(8).x == ("standby", "A")
 
 
 def test_a_sensor_that_is_not_critical_only_warns():

@@ -13,6 +13,7 @@ from acvd.check.run import run_checks
 from acvd.check.sensors import judge_sensors
 from acvd.mqtt.local import lock_rig
 from daq.ni.backend import NiBackend
+from sim.rig.rig import SimulatedRig
 from sim.rig.settings import Fault
 from tests.support.cli import acvd, acvd_json
 from tests.support.ni import PATIENT, changed, emulated, ni_rig
@@ -60,8 +61,10 @@ def test_a_sound_rig_passes_and_no_relay_moves(device):
          "warning calibration", "for table_ref_x"),
         ({"limits.pressure_1_x": {"trip": "0.1 MPa"}}, "fail pressure_1_x", "past its trip level"),
         ({"channels.table_ref_x.critical": False,
-          "simulation.faults": [{"kind": "stuck", "target": "table_ref_x"}]},
-         "warning table_ref_x", "is stuck"),
+          "simulation.faults": [{"kind": "nan", "target": "table_ref_x"}]},
+         "warning table_ref_x", "NaN"),
+        ({"simulation.sensors": {"table_accel_x": {"quiet": True}}},
+         "warning table_accel_x", "only motion can show that it is live"),
     ],
 )  # fmt: skip
 def test_on_the_simulated_rig(changes, start, words):
@@ -70,11 +73,34 @@ def test_on_the_simulated_rig(changes, start, words):
 
 @pytest.mark.parametrize(
     ("kind", "words"),
-    [("nan", "NaN"), ("saturated", "saturated at 5 V"), ("stuck", "stuck"), ("offset", "at rest")],
+    [("nan", "NaN"), ("saturated", "saturated at 5 V"), ("offset", "at rest")],
 )
 def test_a_bad_sensor_is_named(device, kind, words):
     device.emulator.inject(Fault(kind=kind, target="mass_disp_2_y", value=0.05))
     only(troubles(device.rig), "fail mass_disp_2_y", words)
+
+
+def test_a_sensor_that_holds_one_value_is_stuck_only_if_the_rig_moves():
+    rig = ni_rig()
+    for amplitude, expected in ((0, []), (0.5, ["mass_disp_2_x"])):
+        accel = np.outer(amplitude * np.sin(np.arange(2000) / 300), [1, 0])
+        volts = SimulatedRig(rig.setup(), 1000).advance(accel)
+        for name in ("mass_disp_2_x", "mass_disp_2_y"):
+            volts[:, list(rig.channels).index(name)] = 0.01
+        findings = judge_sensors(rig, volts, 1000, True, at_rest=False)
+        assert [f.subject for f in findings if "stuck" in f.text] == expected
+        assert [f.subject for f in findings if f.status == "fail"] == expected
+        assert "ok" not in {f.status for f in findings}
+
+
+@pytest.mark.parametrize(("wrong", "samples"), [(np.nan, 1), (2.0, 1), (5.0, 50)])
+def test_a_glitch_is_shown_and_fails_no_check(wrong, samples):
+    rig = ni_rig()
+    volts = SimulatedRig(rig.setup(), 1000).advance(np.zeros((2000, 2)))
+    volts[700 : 700 + samples, list(rig.channels).index("mass_disp_1_x")] = wrong
+    (finding,) = judge_sensors(rig, volts, 1000, True)
+    assert (finding.status, finding.subject) == ("warning", "mass_disp_1_x")
+    assert "1 glitch in 2.0 s" in finding.text
 
 
 def test_motion_is_not_taken_for_noise_while_a_run_is_recorded():

@@ -38,7 +38,7 @@ def only_a_reset_recovers(lab):
     ("kind", "channel", "words", "recorded"),
     [
         ("nan", "table_accel_x", "is not a number", lambda values: np.isnan(values).all()),
-        ("saturated", "mass_accel_1_y", "is saturated", lambda values: (values > 19).all()),
+        ("saturated", "table_accel_y", "is saturated", lambda values: (values > 14).all()),
         ("stuck", "table_accel_x", "is stuck", lambda values: np.ptp(values) == 0),
     ],
     ids=["nan", "saturated", "stuck"],
