@@ -96,3 +96,4 @@ class Report:
     quit_causes: tuple[str, ...] = ()  # of the stops that belong to a shutdown
     zero: Floats | None = None  # for the next control process, if this one dies
     glitches: Sequence[int] = ()  # by channel, since this control process began
+    replaced: Sequence[int] = ()  # the channels whose twins carry on for them

@@ -89,6 +89,7 @@ class Reporter:
                 quit_causes=self.quit_causes,
                 zero=supervisor.zero,
                 glitches=supervisor.glitches,
+                replaced=supervisor.replaced,
             )
         )
         if self.speed > 1:

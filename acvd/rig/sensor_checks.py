@@ -23,7 +23,7 @@ _KEYS = {
 
 
 def screened(rig: Rig, rate: float) -> Iterator[Check]:
-    """Each channel's flaws, and then the limits that those leave with nothing to judge."""
+    """Each channel's flaws; the pairs that they end; the limits left with nothing to judge."""
     number = {name: i for i, name in enumerate(rig.channels)}
     pairs, covered = twins.twins(rig), twins.covered(rig)
     blind, dropout = max(2, math.floor(_BLIND_FOR * rate)), dropout_samples(rate) + 1
@@ -43,11 +43,13 @@ def screened(rig: Rig, rate: float) -> Iterator[Check]:
                     f"{key}:{name}", cause, checks.FLAWED, number[name], severity, duration,
                     flaw=flaw, unit=channel.unit,
                 )  # fmt: skip
-        if channel.critical and not alone:
-            yield Check(
-                f"failed:{name}", "{flaws}", checks.UNCOVERED, number[name], checks.SELF_CLEARING,
-                wait, sources=sorted([number[name], number[pairs[name]]]),
-            )  # fmt: skip
+    critical = [name for name in covered if rig.channels[name].critical]
+    for pair in dict.fromkeys(tuple(n for n in critical if n in (c, pairs[c])) for c in critical):
+        yield Check(
+            f"failed:{'+'.join(pair)}", "{flaws}", checks.UNCOVERED, number[pair[0]],
+            checks.SELF_CLEARING, (blind if pair[0] in needed else dropout) / rate,
+            sources=[number[name] for name in pair],
+        )  # fmt: skip
     for signal in trips:
         used = twins.sources(rig, [signal])
         if not all(rig.channels[name].critical for name in used):  # or a check above trips

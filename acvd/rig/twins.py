@@ -21,8 +21,8 @@ _DAMPER = ("damper_force", "pressure_1", "pressure_2")
 def sources(rig: Rig, signals: Iterable[str]) -> list[str]:
     """The channels that any of these signals is made from. The rig need not have them all."""
     names, weights = rig.calibration.names, rig.calibration.weights
-    used = weights[[names.index(signal) for signal in signals if signal in names]].any(axis=0)
-    return [name for name, is_used in zip(rig.channels, used, strict=True) if is_used]
+    rows = weights[[names.index(signal) for signal in signals if signal in names]]
+    return [name for name, column in zip(rig.channels, rows.T, strict=True) if column.any()]
 
 
 def twins(rig: Rig) -> dict[str, str]:

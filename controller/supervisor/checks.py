@@ -47,7 +47,7 @@ class CheckModel(NamedTuple):
     table: Ints  # (check, 5) kind, signal, severity, samples to last, relay or flaw
     bounds: Floats  # (check, 2)
     clear_after: int
-    sources: Ints  # (check, most) LOST: its channels, padded with -1
+    sources: Ints  # (check, most) its channels, padded with -1
 
 
 class CheckState(NamedTuple):
@@ -106,14 +106,12 @@ def watch(
         elif kind == DISAGREEMENT:
             reading = screened.seen[signal]
             met = abs(reading) > bounds[i, 1]
-        elif kind == UNCOVERED:
-            # A rig does not begin its work with a sensor that it needs already broken.
-            unfit = not screened.status[at.ZEROED] and counts[at.FAILED, signal] == 1
-            met = unfit or counts[at.BLIND, signal] == 1
-        elif kind == LOST:
-            met = False
-            for channel in model.sources[i]:
-                met |= channel >= 0 and counts[at.BLIND, channel] == 1
+        elif kind in (UNCOVERED, LOST):
+            # A rig does not begin its work with a critical sensor already broken.
+            beginning, met = kind == UNCOVERED and screened.status[at.ZEROED] == 0, False
+            for c in model.sources[i]:
+                if c >= 0 and (counts[at.BLIND, c] or (beginning and counts[at.FAILED, c])):
+                    met = True
         elif kind == SATURATED:
             met = volts[signal] <= bounds[i, 0] or volts[signal] >= bounds[i, 1]
         elif kind == STUCK:

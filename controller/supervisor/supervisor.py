@@ -110,6 +110,12 @@ class Supervisor:
         return list(self._state.screen.counts[at.GLITCHES].tolist())
 
     @property
+    def replaced(self) -> list[int]:
+        """The channels that have failed, and whose twins carry on for them."""
+        counts = self._state.screen.counts
+        return list(np.flatnonzero(counts[at.FAILED] > counts[at.BLIND]).tolist())
+
+    @property
     def zero(self) -> Floats | None:
         """What ``keep_zero`` takes: the offsets, with NaN for a channel that missed its zeroing."""
         if not self._state.screen.status[at.ZEROED]:

@@ -133,7 +133,7 @@ class Capture:
             # A later run must not take an earlier experiment's start or outcome for its own.
             events = [e for e in report.batch.events if e.get("phase") not in _OWN_PHASES]
             recent.append(replace(report, batch=replace(report.batch, events=events)))
-        while len(recent) > 1 and report.batch.end - recent[0].batch.end >= keep:
+        while len(recent) > 1 and report.batch.end - recent[0].batch.end > keep:
             recent.popleft()
 
     def _watch(self, runs: Path, batch: Batch, signals: Floats) -> bool:

@@ -1,11 +1,13 @@
 """Samples thinned for display. Each interval keeps its extremes, so that no spike is hidden."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from acvd.mqtt.messages import Samples
 from acvd.realtime.protocol import Report
+from acvd.rig import twins
 from acvd.rig.model import Rig
 from acvd.runs.decimate import extremes
 from daq.arrays import Codes, Floats
@@ -23,13 +25,16 @@ class Display:
         self._modes: list[Codes] = []
         self._first = self._end = self._sequence = 0
         self._time = 0.0
+        names = rig.calibration.names
+        self._twins = {names.index(a): names.index(b) for a, b in twins.twins(rig).items()}
+        self._combined = [names.index(s) for s in rig.derived if not twins.compares_twins(rig, s)]
 
     def add(self, report: Report, signals: Floats) -> None:
         batch = report.batch
         if batch.first != self._end or (self._end - self._first) * signals.shape[1] > _MOST_VALUES:
             self._signals, self._modes, self._first = [], [], batch.first
         if len(signals):
-            self._signals.append(signals)
+            self._signals.append(self._carried_on(signals, report.replaced))
             self._modes.append(batch.decisions[:, 1])
             self._time = report.time
         self._end = batch.end
@@ -64,6 +69,19 @@ class Display:
                 )
             },
         )
+
+    def _carried_on(self, signals: Floats, replaced: Sequence[int]) -> Floats:
+        """Derived signals as their limits see them. A failed channel still shows what it reads."""
+        if not replaced:
+            return signals
+        read = [self._twins[c] if c in replaced else c for c in range(len(self._rig.channels))]
+        values, weights = signals[:, read], self._rig.calibration.weights[self._combined].T
+        bad = ~np.isfinite(values)
+        shown = signals.copy()
+        shown[:, self._combined] = np.where(
+            bad @ (weights != 0), np.nan, np.where(bad, 0.0, values) @ weights
+        )
+        return shown
 
     def _by_name(self, values: Floats) -> dict[str, list[float | None]]:
         # Six decimals are a micrometre, and keep the text short.

@@ -68,7 +68,7 @@ def test_hot_oil_trips(celsius, trips):
     rig = make_rig(channels={"oil": kelvin}, limits={"oil": {"trip": "60 degC"}})
     supervisor = build_supervisor(rig, 100.0, True)
     volts = [-channel.bias / channel.gain for channel in rig.channels.values()]
-    supervisor.process(np.array([[*volts[:-1], celsius / 20]], dtype=np.float32))
+    supervisor.process(np.array([[*volts[:-1], celsius / 20]] * 2, dtype=np.float32))
     faults = [event["key"] for event in supervisor.events() if event["kind"] == "fault"]
     assert faults == ["trip:oil"] * trips
 

@@ -77,3 +77,17 @@ def test_an_event_is_rescued_if_the_data_folder_cannot_be_written(tmp_path):
     (tmp_path / "runs").touch()
     run = event_after(tmp_path / "runs", (0, ZEROED))
     assert run.folder.parent.name == "rescued" and run.summary["samples"] == 200
+
+
+@pytest.mark.parametrize("rate", [100, 1000])
+def test_one_wrong_sample_is_no_event(tmp_path, rate):
+    rig = quick_rig()
+    capture = Capture(rig, DeviceInfo("test", rate, True, ()), tmp_path)
+    volts, decisions = np.zeros((50, len(rig.channels)), np.float32), np.zeros((50, 2, 2), "i2")
+    for number, row in enumerate((0, 20, 49)):
+        events = [{"sample": 50 * number, **ZEROED[0]}]
+        batch = Batch(50 * number, volts, decisions, np.zeros(len(rig.channels)), events, {})
+        signals = np.zeros((50, len(rig.calibration.names)))
+        signals[row] = 14
+        capture.add(Report(batch, 0, [], (), (), [], [], False, 1, True), signals)
+    assert capture.current is None

@@ -38,7 +38,7 @@ def only_a_reset_recovers(lab):
     ("kind", "channel", "words", "recorded"),
     [
         ("nan", "table_accel_x", "is not a number", lambda values: np.isnan(values).all()),
-        ("saturated", "table_accel_y", "is saturated", lambda values: (values > 14).all()),
+        ("saturated", "table_accel_y", "reached", lambda values: (values > 14).all()),
         ("stuck", "table_accel_x", "is stuck", lambda values: np.ptp(values) == 0),
     ],
     ids=["nan", "saturated", "stuck"],
@@ -52,6 +52,25 @@ def test_a_bad_sensor_holds_fail_safe_until_it_is_good(lab, kind, channel, words
     assert lab.emulator.contacts.safe and not state.needs_reset
     lab.emulator.mend()
     assert recorded(recorded_fault(lab, f"{channel} {words}", channel))
+    lab.healthy()
+
+
+def test_a_glitch_and_a_failed_twin_are_shown_and_end_nothing(lab):
+    lab.begin()
+    before = lab.state().health.glitches.get("pressure_2_y", 0)
+    lab.emulator.inject(Fault(kind="spike", target="pressure_2_y"))
+    lab.emulator.inject(Fault(kind="nan", target="mass_disp_1_x"))
+    lab.wait_for(lambda state: any("its twin is" in a.cause for a in state.alarms), "the alarm")
+    state = lab.pass_time(0.3)
+    assert state.health.glitches["pressure_2_y"] == before + 1
+    assert state.permit and state.recording
+    lab.emulator.mend()
+    lab.emulator.press_stop()
+    run = lab.ended()
+    assert causes(run) == ["the emergency stop is pressed"]
+    assert any("pressure_2_y" in event.get("glitches", {}) for event in run.events())
+    only_a_reset_recovers(lab)
+    assert "by what it reads now: table_accel_" in lab.send("zero").message
     lab.healthy()
 
 
