@@ -1,7 +1,8 @@
 """The band in which a specimen moves. Every comparison of two signals is made in it.
 
-A Gaussian takes out noise and hum, and gives derivatives and delays with no further error. A running
-mean takes out offsets and drift. Both are short, so a hole in a signal spoils only its surroundings.
+A Gaussian takes out noise and hum, and gives derivatives and delays with no further error. A
+running mean takes out offsets and drift. Both are short, so a hole in a signal spoils only its
+surroundings.
 """
 
 import math
@@ -55,6 +56,11 @@ class Band:
     def size(self, points: Floats) -> Floats:
         """The running RMS."""
         return np.asarray(np.sqrt(np.maximum(self.mean(points**2), 0)))
+
+    def exceeds(self, points: Floats, allowed: Floats) -> Mask:
+        """Where their running size is above an ``allowed`` RMS. A short burst does not count."""
+        over = np.where(np.isfinite(points), np.abs(points) > 0.7 * allowed, np.nan)
+        return self.mean(over) > 0.6  # as a sine of that RMS is for two thirds of the time
 
     def mean(self, points: Floats) -> Floats:
         from scipy.ndimage import uniform_filter1d

@@ -163,7 +163,7 @@ def _fit(model: AxisModel) -> AxisFit:
             f"{traces.run.folder}: {', '.join(sensors.reversed_sensors)} moves opposite to the "
             "model, so no fit would mean anything: correct its sign first"
         )
-    model, found = fits.model, identify(fits)
+    model, found = fits.model, identify(fits, ramp=True)
     before = Follower(model, model.specimen, in_band=True).follow(model.stretches())
     signals = {f"{quantity}_{model.axis}": quantity for quantity in before}
     span = (traces.run.summary["start"], traces.run.summary["end"], traces.dt)
@@ -187,7 +187,7 @@ def _fit(model: AxisModel) -> AxisFit:
         histories=histories,
         supported=found.supported,
         unsupported=[name for name in NONLINEAR if name not in found.supported],
-        notes=notes + glitch_notes(every),
+        notes=notes + sensors.notes + glitch_notes(every),
         power_law=_power_law(fits.damper[0].excerpt) if fits.damper and model.imposed else None,
     )
 
