@@ -25,7 +25,7 @@ class Sensor(Section):
     input_range: tuple[Voltage, Voltage] = (-10.0, 10.0)
     terminal: Literal["differential", "rse", "nrse", "pseudo-differential"] = "differential"
     iepe: bool = False
-    bits: int = Field(16, ge=4, le=24)  # simulated rig only
+    bits: int = Field(16, ge=4, le=24)  # a change of two steps or less is never movement
     noise: float = Field(0.0, ge=0)  # simulated rig only, RMS; at least 0.6 of a step
 
     @model_validator(mode="before")
