@@ -79,6 +79,20 @@ def test_no_wrong_sample_of_any_channel_changes_a_decision(rate):
                 assert supervisor.glitches[column] == sum(supervisor.glitches) >= 4
 
 
+@each_rate
+@pytest.mark.parametrize("name", ["table_ref_x", "table_accel_x", "frame_disp_1_x"])
+def test_a_wrong_sample_among_the_very_first_does_not_hold_up_start_up(rate, name):
+    volts, supervisor = recorded(rate)[: round(4.2 * rate)], build_supervisor(RIG, rate, True)
+    fresh, expected = supervisor.snapshot(), supervisor.process(volts)
+    for row in (0, 1, 2, 3, 4, 10, *(round(0.3 * rate) + step for step in (-2, -1, 0))):
+        for by in (0.02, 0.4, 2.2):
+            spoilt = volts.copy()
+            spoilt[row, NAMES.index(name)] += by
+            supervisor.restore(fresh)
+            assert np.array_equal(supervisor.process(spoilt), expected), (row, by)
+            assert not of_kind(supervisor.events(), "fault", "warning"), (row, by)
+
+
 @pytest.mark.parametrize("name", ["pressure_1_x", "mass_disp_1_x", "table_accel_x"])
 def test_a_wrong_sample_does_not_upset_the_predictive_law(name):
     rig, volts = changed(RIG, PREDICTIVE), recorded(100.0, "predictive")

@@ -59,19 +59,24 @@ def doubt(model: ScreenModel, v: Floats, n: Ints, c: int, taken: int, zeroing: b
         jump, limit = abs(signed), max(sizes[at.LEAST_JUMP, c], _UNUSUAL * v[usual, c])
         v[usual, c] += model.memory * (min(jump, limit) - v[usual, c])
         before, v[at.BEFORE, c] = v[at.BEFORE, c], signed
-        if jump <= limit or taken * model.memory < 1:
+        learning = taken * model.memory < 1
+        if jump <= limit * (_FAR if learning else 1.0):
             return
         if paired and surprise <= abs(v[at.SURPRISE, twin]):  # the twin is at fault
             v[at.BEFORE, c] = 0.0
             return
         if abs(signed + 1.5 * before) < jump / 2:  # back on the course that the last sample left
+            v[at.SMOOTH, c] = v[at.RAW, c]
             return
         echo = links[at.ECHO, c]
         if echo >= 0 and abs(v[at.SURPRISE, echo]) * sizes[at.ECHO_SCALE, c] >= surprise:
             return
         n[at.DOUBT, c], n[at.DOUBTED, c] = SPIKE, 0
         v[at.JUMP, c], v[at.BEFORE, c] = jump, 0.0
-        if paired and links[at.CONTINUOUS, c] and jump > _FAR * sizes[at.BAND, c]:
+        far = _FAR * sizes[at.BAND, c]
+        if not (paired and links[at.CONTINUOUS, c] and jump > far):
+            return
+        if abs(v[at.RAW, c] - v[at.RAW, twin] - v[at.GAP, c]) > jump / 2:  # and not towards it
             n[at.DOUBT, c], n[at.WAIT, c] = APART, 2
 
 

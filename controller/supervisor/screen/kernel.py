@@ -55,7 +55,9 @@ def sift(
         if n[at.FLAW, c] == SOUND:
             n[at.BLIND, c] = 0
             if links[at.TWIN, c] >= 0 and n[at.FLAW, links[at.TWIN, c]] == SOUND:
-                v[at.GAP, c] = v[at.RAW, c] - v[at.RAW, links[at.TWIN, c]]
+                change = v[at.RAW, c] - v[at.RAW, links[at.TWIN, c]] - v[at.GAP, c]
+                band = sizes[at.BAND, c]  # at most, so that a sample that slips through is harmless
+                v[at.GAP, c] += min(band, max(-band, change))
         else:
             _stand_in(model, v, n, c, offsets, starting)
     return news

@@ -6,6 +6,7 @@ from controller.supervisor.screen.build import ScreenModel
 from controller.supervisor.screen.flaws import LAGGING, SOUND, STUCK
 
 _FAR, _AHEAD = 8.0, 3.0  # bands: a leader's travel that proves a failure, or suggests one
+_GROWTH = 5.0  # bands in the smoothing time
 _MOVES = 4  # fewer may be a step or a bump in the witness itself
 
 
@@ -28,17 +29,17 @@ def stillness(model: ScreenModel, v: Floats, n: Ints, c: int, starting: bool) ->
         if afresh:
             n[at.LEADS, c] = 0
             v[at.START, c] = v[at.LOW, c] = v[at.HIGH, c] = v[at.SMOOTH, leader]
-        elif n[at.MOVED, leader]:
-            n[at.LEADS, c] += 1
-            v[at.LOW, c] = min(v[at.LOW, c], v[at.SMOOTH, leader])
-            v[at.HIGH, c] = max(v[at.HIGH, c], v[at.SMOOTH, leader])
+        else:  # the travel grows no faster than a motion's, so that a spike adds little
+            n[at.LEADS, c] += n[at.MOVED, leader]
+            most = _GROWTH * model.smoothing * band
+            v[at.LOW, c] -= min(most, max(0.0, v[at.LOW, c] - v[at.SMOOTH, leader]))
+            v[at.HIGH, c] += min(most, max(0.0, v[at.SMOOTH, leader] - v[at.HIGH, c]))
         if not n[at.HELD, c]:
             v[at.MARK, c] = v[at.OWN, leader]
         travel, moves = v[at.HIGH, c] - v[at.LOW, c], n[at.LEADS, c]
         proved |= moves >= _MOVES and travel > _FAR * band
-        lagging = (moves > 1 and travel > _AHEAD * band) or abs(
-            v[at.OWN, leader] - v[at.MARK, c]
-        ) > band
+        left_behind = abs(v[at.OWN, leader] - v[at.MARK, c]) > band
+        lagging = left_behind or (moves > 1 and travel > _AHEAD * band)
     n[at.PROOF, c] = (n[at.PROOF, c] + 1) * proved
     if n[at.PROOF, c] > model.dropout:  # longer than any delay between two channels
         return STUCK

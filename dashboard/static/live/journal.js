@@ -63,14 +63,13 @@ export class HealthCard {
     const ms = (seconds) => figure(seconds == null ? NaN : 1e3 * seconds, 2);
     const speed = health.speed === 1 || !simulated ? "" : health.speed == null ? ", flat out" : `, ×${health.speed}`;
     const ready = Object.values(axes).every(({ state }) => state !== "start-up" && state !== "fail-safe");
-    const glitches = Object.entries(health.glitches ?? {}).sort((a, b) => b[1] - a[1]);
-    const total = glitches.reduce((sum, [, count]) => sum + count, 0);
+    const glitches = Object.values(health.glitches ?? {}).reduce((sum, count) => sum + count, 0);
     /** @type {[name: string, value: string, odd?: boolean][]} */
     const rows = [
       ["Latency p50, p99", `${ms(health.latency_p50)}, ${ms(health.latency_p99)} ms`],
       ["Worst latency", `${ms(health.latency_worst)} ms`],
       ["Lost samples", String(health.lost_samples), health.lost_samples > 0],
-      ["Glitches", glitches.length ? `${total} (${glitches[0][0]}${glitches.length > 1 ? ", …" : ""})` : "0", total > 0],
+      ["Glitches", String(glitches), glitches > 0],
       ["Sample rate", status?.rate ? `${figure(status.rate)} Hz${speed}` : "–"],
       ["Table permit", permit ? "given" : ready && !armed ? "not armed" : "withheld", !ready],
       ["Recording", recording ? "● on" : "off"],
