@@ -50,7 +50,7 @@ def motions_in(paths: Sequence[Path]) -> Iterator[Motion]:
         except InputError:
             continue
         for channel in range(1, count + 1):
-            for given in _UNSTATED if count <= 3 else _UNSTATED[:1]:
+            for given in _UNSTATED if count <= 3 or channel == 1 else _UNSTATED[:1]:
                 try:
                     motion = load_motion(path, channel=str(channel), **given)
                 except InputError:

@@ -13,6 +13,7 @@ from daq.backend import DeviceInfo
 
 _NOTICE = datetime.timedelta(days=30)
 _RESERVE = 100e6  # bytes, for everything else that a PC writes
+_LEAST, _CHECKPOINTS = 4096, 1500  # bytes a second, of any recording
 _ENOUGH, _TOO_LITTLE = 4.0, 0.25  # hours of recording
 
 
@@ -83,7 +84,7 @@ def judge_disk(rig: Rig, rate: float, data: Path) -> Finding:
     except (OSError, StopIteration) as error:
         cause = getattr(error, "strerror", "there is no such drive")
         return Finding("fail", "disk", f"cannot write to {data}: {cause}")
-    hourly = 3600 * rate * 4 * (len(rig.channels) + len(rig.axes))
+    hourly = 3600 * (max(_LEAST, rate * 4 * (len(rig.channels) + len(rig.axes))) + _CHECKPOINTS)
     hours = max(0.0, free - _RESERVE) / hourly
     span = f"{hours * 60:.0f} minutes" if hours < 2 else f"{hours:,.0f} hours"
     text = f"{free / 1e9:,.2f} GB free for {data}: {span} of recording"
