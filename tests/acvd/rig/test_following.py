@@ -151,4 +151,4 @@ def test_a_table_that_plays_its_own_copy_may_begin_at_another_time(began, gain):
 def test_a_channel_that_froze_at_rest_has_its_whole_second_once_the_table_should_move():
     drive = cosine(1, 1)
     time, cause = trip(drive, RIG, as_volts(np.zeros(len(drive.values) + 1000)))
-    assert 1.1 < time < 2 and "may be stuck" in cause
+    assert 1.1 < time - drive.time[0] < 2 and "may be stuck" in cause
