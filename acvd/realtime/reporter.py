@@ -87,6 +87,9 @@ class Reporter:
                 armed=self.armed,
                 stop=self.stop,
                 quit_causes=self.quit_causes,
+                zero=supervisor.zero,
+                glitches=supervisor.glitches,
+                replaced=supervisor.replaced,
             )
         )
         if self.speed > 1:

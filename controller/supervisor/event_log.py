@@ -6,9 +6,14 @@ import numpy as np
 
 from controller.supervisor import checks, kernel
 from controller.supervisor.config import Config
+from controller.supervisor.glitch_log import GlitchLog, in_words
+from controller.supervisor.screen import flaws
+from controller.supervisor.screen import rows as at
 from controller.supervisor.states import CONTROL, FAIL_SAFE, MANUAL, STANDBY, STARTUP, STATE_NAMES
 
-_Kind = Literal["state", "mode", "window", "zeroed", "action", "fault", "warning", "cleared"]
+_Kind = Literal[
+    "state", "mode", "window", "zeroed", "action", "fault", "warning", "cleared", "glitch"
+]  # fmt: skip
 
 
 class _Details(TypedDict, total=False):
@@ -20,6 +25,9 @@ class _Details(TypedDict, total=False):
     recovery: str
     indices: dict[str, list[float]]
     offsets: list[float]
+    moved: dict[str, float]
+    glitches: dict[str, int]
+    text: str
     action: dict[str, Any]
 
 
@@ -42,6 +50,8 @@ class EventLog:
         self._config, self._model, self._state = config, model, state
         self._fault: tuple[int, str] = (0, "")  # the worst since fail-safe began
         self._events: list[Event] = []
+        names = [channel.name for channel in config.channels]
+        self.glitches = GlitchLog(names, config.sample_rate, state.screen.counts[at.GLITCHES])
         self.catch_up()
 
     def catch_up(self) -> None:
@@ -52,6 +62,9 @@ class EventLog:
         self._active = self._state.checks.active > 0
         self._bad_offset = machine.status[kernel.BAD_OFFSET]
         self._law_count = self._state.law.samples[0]
+        status = self._state.screen.status
+        self._zeroing = bool(status[at.ZEROING]) or not self._model.rules.screened
+        self._zero = self._state.signals.offsets.copy() if status[at.ZEROED] else None
 
     def causes(self) -> list[str]:
         return [cause for _, cause in self._logged]
@@ -74,6 +87,7 @@ class EventLog:
         self._checks(sample)
         self._offsets(sample)
         self._window(sample)
+        self.log_glitches(sample)
         if machine.states[0] != FAIL_SAFE:
             self._fault = (0, "")
         for i, axis in enumerate(config.axes):
@@ -84,6 +98,20 @@ class EventLog:
                 self.add(sample, "mode", axis=axis, mode=config.valves.modes[machine.modes[i]])
         self.catch_up()
 
+    def log_glitches(self, sample: int, at_once: bool = False) -> None:
+        if glitches := self.glitches.take(sample, at_once):
+            self.add(sample, "glitch", glitches=glitches, text=in_words(glitches))
+
+    def _flaws(self, check: checks.Check) -> str:
+        screened, found = self._state.screen, []
+        for c in check.sources:
+            if flaw := flaws.WORDS.get(screened.counts[at.FLAW, c]):
+                channel = self._config.channels[c]
+                value = screened.values[at.RAW, c] - self._state.signals.offsets[c]
+                reading = self._config.readable(value, channel.unit)
+                found.append(f"{channel.name} {flaw.format(value=reading)}")
+        return " and ".join(found)
+
     def _checks(self, sample: int) -> None:
         active = self._state.checks.active > 0
         for i in np.flatnonzero(active != self._active).tolist():
@@ -93,6 +121,8 @@ class EventLog:
                 continue
             reading = self._config.readable(self._state.checks.reading[i], check.unit)
             cause = check.cause.replace("{value}", reading, 1)
+            if check.sources:
+                cause = cause.replace("{flaws}", self._flaws(check), 1)
             if check.severity == checks.WARNING:
                 self.add(sample, "warning", key=check.key, cause=cause)
             else:
@@ -110,7 +140,23 @@ class EventLog:
             cause = f"{channel.name} reads {offset} at rest, past its max_offset of {limit}"
             self.fault(sample, f"offset:{channel.name}", cause, checks.SELF_CLEARING)
         if self._logged[0][0] == STARTUP and machine.states[0] == STANDBY:
-            self.add(sample, "zeroed", offsets=self._state.signals.offsets.tolist())
+            self._zeroed(sample)
+
+    def _zeroed(self, sample: int) -> None:
+        offsets = self._state.signals.offsets
+        details: _Details = {"offsets": offsets.tolist()}
+        if not self._zeroing:
+            details["text"] = "the sensors kept their zero"
+        elif self._zero is not None:
+            shifts = zip(self._config.channels, (offsets - self._zero).tolist(), strict=True)
+            moved = {channel: shift for channel, shift in shifts if channel.max_offset < np.inf}
+            details["moved"] = {channel.name: shift for channel, shift in moved.items()}
+            each = ", ".join(
+                f"{c.name} by {self._config.readable(moved[c], c.unit)}"
+                for c in sorted(moved, key=lambda c: -abs(moved[c]) / c.max_offset)
+            )
+            details["text"] = f"the sensors were zeroed, which moved {each or 'none'}"
+        self.add(sample, "zeroed", **details)
 
     def _window(self, sample: int) -> None:
         law, count = self._model.law, self._state.law.samples[0]
@@ -125,6 +171,9 @@ class EventLog:
             return self._fault[1]
         if state == STARTUP and moving >= 0:
             return f"waiting for {self._config.channels[moving].name} to be still"
+        keeping = self._model.rules.screened and not self._state.screen.status[at.ZEROING]
+        if state == STARTUP and keeping:
+            return "settling; the sensors keep their zero"
         return {
             STARTUP: "settling and zeroing the sensors",
             STANDBY: "shaking is below the threshold",
