@@ -91,7 +91,7 @@ def _linear(
     x = -(d.mass * frame + d.frame_mass * upper) / determinant
     x_frame = -(d.frame_mass * mass + d.mass * upper) / determinant
     signals = 1 + s**2 * x, x, x_frame, x - x_frame, damper * (x - x_frame)
-    return Steady(*map(np.asarray, signals))
+    return Steady(*(np.asarray(values, dtype=np.complex128) for values in signals))
 
 
 def band(specimen: Specimen) -> Floats:
