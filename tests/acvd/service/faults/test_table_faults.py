@@ -109,8 +109,8 @@ def test_a_table_that_does_not_follow_trips(lab, fault, words, gain):
     assert run.summary["outcome"] == "fault" and run.summary["faults"][0]["time"] < 1
     assert lab.state().needs_reset
     _, velocity, _, permit = commanded(trace)
-    fell = np.flatnonzero(permit)[-1]
-    assert np.abs(velocity[:fell]).max() > 0.01 > np.abs(velocity[fell + 2000 :]).max(initial=0)
+    moving = np.flatnonzero(np.abs(velocity).max(axis=1) > 1e-3)
+    assert np.flatnonzero(permit)[-1] - moving[0] < 1500 and np.abs(velocity[-100:]).max() < 5e-3
     validation = validate_run(run)
     assert not validation.passed and "x.table" in validation.blamed
     assert validation.table.axes["x"]["gain"] == pytest.approx(gain, abs=0.2)
