@@ -8,7 +8,6 @@ surroundings.
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from daq.arrays import Floats
@@ -42,8 +41,17 @@ class Band:
         """A signal that came ``delay`` late, or its first or second derivative. NaN spreads."""
         if len(values) <= 2 * self.reach:
             return np.zeros(0)
-        windows = sliding_window_view(values, 2 * self.reach + 1)[:: self.step]
-        return np.asarray(np.einsum("ij,j->i", windows, self.kernel(order, delay)))
+        kernel, step = self.kernel(order, delay), self.step
+        count, blocks = (len(values) - len(kernel)) // step + 1, len(kernel) // step
+        # Each block of rows meets each block of taps once, in one product of matrices.
+        rows = values[: (count + blocks - 1) * step].reshape(-1, step)
+        products = kernel[: blocks * step].reshape(blocks, step) @ rows.T
+        total = np.zeros(count)
+        for block in range(blocks):
+            total += products[block, block : block + count]
+        for tap in range(blocks * step, len(kernel)):
+            total += kernel[tap] * values[tap::step][:count]
+        return total
 
     def slope(self, points: Floats) -> Floats:
         return np.asarray(np.gradient(points, self.step * self.dt))
@@ -67,7 +75,8 @@ class Band:
 
         known, length = np.isfinite(points), _LEVELLED_OVER * self.cycle + 1
         total = uniform_filter1d(np.where(known, points, 0.0), length, mode="constant")
-        share = uniform_filter1d(known * 1.0, length, mode="constant")
+        # The rows of an array have the same holes.
+        share = uniform_filter1d(np.atleast_2d(known)[0] * 1.0, length, mode="constant")
         return np.asarray(np.where(known, total / np.maximum(share, 1e-9), np.nan))
 
 

@@ -33,9 +33,9 @@ class Excerpt:
 
 
 def strongest(model: AxisModel, each: int = 2) -> list[Stretch]:
-    """The stretches with the most input in each mode, and at switches. A long run's are halved."""
+    """The stretches with the most input in each mode, and at switches. A long run's are shorter."""
     best: dict[int, list[tuple[float, int, Stretch]]] = {}
-    for stretch in model.stretches(separate=True, halved=len(model.traces) > _LONG):
+    for stretch in model.stretches(separate=True, parts=3 if len(model.traces) > _LONG else 1):
         power = stretch.drive**2 * stretch.moving
         switching = power[1:][np.diff(stretch.modes) != 0].sum()
         energies = np.array([switching, *np.bincount(stretch.modes, power)])

@@ -137,7 +137,7 @@ class AxisModel:
         return self.traces.time(np.arange(stretch.trace.first, stretch.trace.end))
 
     def stretches(
-        self, *, separate: bool = False, halved: bool = False, within: Iterable[Trace] | None = None
+        self, *, separate: bool = False, parts: int = 1, within: Iterable[Trace] | None = None
     ) -> Iterator[Stretch]:
         """In order. If ``separate``, each starts from rest and can be simulated on its own."""
         column = self.column
@@ -147,9 +147,9 @@ class AxisModel:
             read = self.instruments.read(whole)
             drive = read[self.input]
             known_spans = spans(np.isfinite(drive))
-            if halved:
-                halves = ([a, (a + b) // 2, b] for a, b in known_spans)
-                known_spans = [[a, b] for half in halves for a, b in pairwise(half) if a < b]
+            if parts > 1:
+                edges = (np.linspace(a, b, parts + 1).astype(int).tolist() for a, b in known_spans)
+                known_spans = [[a, b] for each in edges for a, b in pairwise(each) if a < b]
             for a, b in known_spans:
                 signals = {quantity: values[a:b] for quantity, values in read.items()}
                 trace = whole.part(a, b)
