@@ -23,6 +23,7 @@ LAWS = ("energy", "predictive")
 LONGEST = (
     "dashboard",
     "faults",
+    "table",
     "project",
     "promises",
     "cli",

@@ -14,8 +14,7 @@ class RunEvent(Event):
     state        "axis", the supervisor's new "state", and its "cause"
     mode         "axis", and the "mode" that was commanded
     window       "indices" in J, by axis and in the order of the modes
-    zeroed       "offsets" in SI units, in the order of the channels, as start-up ends. If there
-                 was a zero before, a "text"; and, unless it was kept, how far each has "moved"
+    zeroed       "offsets" in SI units by channel; after an earlier zero, "text" and any "moved"
     glitch       "glitches" by channel since the last such event, and the same as "text"
     action       the "action" that replay applies
     fault        its alarm's "key", the "cause", and its "recovery": automatic, restart or reset
