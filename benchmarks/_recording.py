@@ -15,8 +15,9 @@ from acvd.runs.summary import Summary
 from controller.supervisor.supervisor import Action, Supervisor
 from daq.arrays import Floats
 from daq.backend import DeviceInfo
-from daq.drive import DriveKind
+from daq.drive import Drive, DriveKind
 from daq.recording.batch import CHECKPOINT, Batch
+from daq.recording.drive import drive_file
 from sim.rig.rig import SimulatedRig
 
 Script = Mapping[int, Action | Callable[[Supervisor], None]]
@@ -30,10 +31,12 @@ def record(
     script: Script | None = None,
     kind: DriveKind = "acceleration",
     about: Mapping[str, Any] = _ABOUT,
+    kept: Drive | None = None,
 ) -> Run:
     """Each (sample, axis) block of the drive is a batch; ``script`` acts before a block's number.
 
     A command reaches the valves on time if it falls in the last ``valve_lag`` of its block.
+    The run stores ``kept`` as the signal that was played.
     """
     rate = rig.rates.acquisition
     plant, supervisor = SimulatedRig(rig.setup(), rate), build_supervisor(rig, rate, True)
@@ -45,7 +48,11 @@ def record(
     plant.begin_motion()
     supervisor.events()
 
-    writer = create_run(folder, rig, DeviceInfo("simulated rig", rate, True, ()), about)
+    if kept:
+        about = {**about, "details": {"signal": "synthetic", "triggered": False}}
+    writer = create_run(
+        folder, rig, DeviceInfo("simulated rig", rate, True, ()), about, kept and drive_file(kept)
+    )
     writer.begin(supervisor.sample)
     summary, snapshot = Summary(rig, rate, supervisor.sample), supervisor.snapshot()
     state_at = supervisor.sample

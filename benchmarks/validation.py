@@ -22,6 +22,7 @@ from acvd.rig.load import parse_rig
 from acvd.rig.template import render_rig
 from benchmarks._recording import record
 from daq.arrays import Floats
+from daq.drive import Drive
 
 RATE = 1000
 _READ = "import sys, acvd.runs.run as r; sum(1 for _ in r.open_run(sys.argv[1]).batches())"
@@ -72,7 +73,9 @@ def main() -> None:
         for hours in options.hours:
             folder = (options.folder or Path(scratch)) / f"{hours:g}h"
             if not folder.exists():
-                record(folder, rig, shaking(3600 * hours))
+                played = hours <= 1  # a longer run stands for an event, which keeps no signal
+                kept = Drive(1 / RATE, np.vstack([*shaking(3600 * hours)])) if played else None
+                record(folder, rig, shaking(3600 * hours), kept=kept)
             cost, output = measure(["-m", "acvd", "replay", str(folder), "--json"])
             result = json.loads(output)
             if not result["passed"]:

@@ -54,7 +54,9 @@ class Achieved:
         self._step = self._tick / rate
         longest = len(drive.values) * drive.dt + triggered * _WIDEST_TRIGGERED
         self._sums, self._counts = np.zeros((2, math.ceil(longest / self._step), len(rig.axes)))
-        self._signals = [rig.calibration.names.index(f"table_accel_{axis}") for axis in rig.axes]
+        weights = following.weights_of([f"table_accel_{axis}" for axis in rig.axes], rig)
+        self._channels = np.flatnonzero(weights.any(axis=0))
+        self._weights = weights[:, self._channels]
         self._end = math.inf
 
     def add(self, batch: Batch) -> None:
@@ -64,9 +66,17 @@ class Achieved:
         samples = np.arange(batch.first, batch.end)
         ticks = (samples - self._first) // self._tick
         kept = (ticks >= 0) & (ticks < len(self._sums)) & (samples < self._end)
-        values = self._rig.calibration.signals(batch.volts[kept], batch.offsets)[:, self._signals]
-        np.add.at(self._sums, ticks[kept], np.nan_to_num(values))
-        np.add.at(self._counts, ticks[kept], np.isfinite(values))
+        if not kept.any():
+            return
+        calibration, used, ticks = self._rig.calibration, self._channels, ticks[kept]
+        readings = batch.volts[:, used][kept] * calibration.gains[used]
+        readings += (calibration.biases - batch.offsets)[used]
+        rows = slice(ticks[0], ticks[-1] + 1)
+        for axis, weights in enumerate(self._weights):
+            values = readings[:, weights != 0] @ weights[weights != 0]
+            known = np.isfinite(values)
+            self._sums[rows, axis] += np.bincount(ticks - ticks[0], np.where(known, values, 0))
+            self._counts[rows, axis] += np.bincount(ticks - ticks[0], known)
 
     def result(self) -> dict[str, AxisAchieved]:
         """By axis. Empty if the run ended before the table was to move."""
