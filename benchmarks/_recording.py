@@ -51,7 +51,11 @@ def record(
     if kept:
         about = {**about, "details": {"signal": "synthetic", "triggered": False}}
     writer = create_run(
-        folder, rig, DeviceInfo("simulated rig", rate, True, ()), about, kept and drive_file(kept)
+        folder,
+        rig,
+        DeviceInfo("simulated rig", rate, True, ()),
+        about,
+        drive_file(kept) if kept else None,
     )
     writer.begin(supervisor.sample)
     summary, snapshot = Summary(rig, rate, supervisor.sample), supervisor.snapshot()

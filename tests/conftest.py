@@ -23,7 +23,7 @@ LAWS = ("energy", "predictive")
 LONGEST = (
     "dashboard",
     "faults",
-    "table",
+    "realtime",
     "project",
     "promises",
     "cli",

@@ -22,6 +22,7 @@ BRISK = {
     "device.watchdog": 3,
     "device.read_timeout": 2,
     "device.drive_buffer": 3,
+    "rates.control": 50,  # each step is three calls to the emulator, which is most of the work
     "supervisor.settling": 0.1,
     "supervisor.offset_time": 0.35,  # a whole cycle of the shaking, which must not pass as still
     "supervisor.recovery_wait": 0.2,
@@ -36,6 +37,8 @@ BRISK = {
 SETTINGS = BRISK | {
     "axes.x.drive": None,
     "axes.y.drive": None,
+    "channels.table_disp_x": None,  # the tests cut their shaking off, and the table coasts
+    "channels.table_disp_y": None,
     "sensors.laser.max_offset": None,
     "sensors.servo.max_offset": None,
     "sensors.capacitive.stuck_time": 0.3,

@@ -1,4 +1,4 @@
-"""Through a service, in real time."""
+"""The table's faults, through a service, in real time."""
 
 import os
 
@@ -8,8 +8,8 @@ import pytest
 from acvd.runs.run import open_run
 from acvd.validation.validate import validate_run
 from sim.rig.settings import Fault
+from tests.acvd.realtime.table_outputs import SETTINGS, assert_left_at_rest, commanded, write_cosine
 from tests.acvd.service.faults.lab import Lab, replayed
-from tests.acvd.service.table.outputs import SETTINGS, assert_left_at_rest, commanded, write_cosine
 from tests.support.cli import acvd_json
 from tests.support.ni import emulated, until
 from tests.support.service import free_port

@@ -1,4 +1,4 @@
-"""Through ``acvd run``."""
+"""The table's faults, through ``acvd run``."""
 
 import numpy as np
 import pytest
@@ -6,8 +6,8 @@ import pytest
 from acvd.experiments.prepare import prepare
 from acvd.experiments.requests import Earthquake
 from acvd.runs.run import open_run
+from tests.acvd.realtime.table_outputs import SETTINGS, assert_left_at_rest, commanded, write_cosine
 from tests.acvd.service.faults.lab import Command
-from tests.acvd.service.table.outputs import SETTINGS, assert_left_at_rest, commanded, write_cosine
 from tests.support.cli import acvd_json
 from tests.support.ni import edited, emulated, until
 from tests.support.service import free_port

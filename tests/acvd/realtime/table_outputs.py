@@ -1,4 +1,4 @@
-"""The rig, its motions, and what its outputs commanded."""
+"""A modelled table on the emulator, driven by position in x and by acceleration in y."""
 
 import numpy as np
 
