@@ -22,6 +22,8 @@ from daq.errors import InputError
 if TYPE_CHECKING:
     from acvd.rig.sections import Broker
 
+_TRIES, _RETRY = 30, 0.1  # to connect, and the seconds between
+
 
 class AlreadyRunning(InputError):
     """Another service on this PC has the rig."""
@@ -56,16 +58,21 @@ class Address:
 
     async def ask(self, line: bytes) -> bytes:
         """Waits for as long as it takes. Raises OSError if the service is not there."""
-        if not self.running:
-            raise ConnectionError("no service runs on this PC")
-        try:
-            port = int(self.file.read_text(encoding="ascii"))
-        except (ValueError, FileNotFoundError):
-            raise ConnectionError("the service is still starting") from None
-        reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=MAX_ANSWER)
+        reader, writer = await self._connect()
         with contextlib.closing(writer):
             writer.write(line + b"\n")
             return await reader.readline()
+
+    async def _connect(self) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+        """A service takes its lock before it listens. Until then the port is missing, or stale."""
+        for _ in range(_TRIES):
+            if not self.running:
+                raise ConnectionError("no service runs on this PC")
+            with contextlib.suppress(ValueError, FileNotFoundError, ConnectionRefusedError):
+                port = int(self.file.read_text(encoding="ascii"))
+                return await asyncio.open_connection("127.0.0.1", port, limit=MAX_ANSWER)
+            await asyncio.sleep(_RETRY)
+        raise ConnectionError("the service is still starting")
 
 
 def running_here() -> list[Address]:
